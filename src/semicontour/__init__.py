@@ -1,0 +1,1 @@
+"""Learn contours and objects from a little paint and many unlabeled images."""

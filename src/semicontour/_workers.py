@@ -1,0 +1,75 @@
+"""Threads for the kernels, with progress reports from the calling thread."""
+
+import os
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor, wait
+from itertools import pairwise
+from typing import TypeVar
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+Progress = Callable[[str, float], object]
+"""Called with a stage's name and the share of the whole job done. Raising from it cancels."""
+
+HEARTBEAT = 0.1  # seconds between reports, and so between chances to cancel
+
+
+class Workers:
+    """Run independent jobs on threads. Results never depend on the number of threads.
+
+    Parameters
+    ----------
+    n_jobs : int, optional
+        The number of threads. None is every core; -1 too, -2 all but one, and so on.
+    progress : callable, optional
+        See `Progress`. It is only ever called from the thread that calls `stage` and `map`.
+    """
+
+    def __init__(self, n_jobs: int | None = None, progress: Progress | None = None) -> None:
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        n_jobs = n_jobs or -1
+        self.n_threads = n_jobs if n_jobs > 0 else max(1, (cores or 1) + 1 + n_jobs)
+        self._progress = progress
+        self._stage = ""
+        self._done = self._until = 0.0
+
+    def stage(self, name: str, until: float) -> None:
+        """Begin a stage that ends when the share `until` of the whole job is done."""
+        self._stage, self._done, self._until = name, self._until, until
+        self.report()
+
+    def report(self) -> None:
+        """Tell `progress` where we are, which gives it a chance to cancel."""
+        if self._progress is not None:
+            self._progress(self._stage, self._done)
+
+    def map(self, function: Callable[[T], R], items: Iterable[T]) -> list[R]:
+        """Return ``[function(item) for item in items]``, computed on the threads."""
+        if self.n_threads == 1 and self._progress is None:
+            return [function(item) for item in items]
+        pool = ThreadPoolExecutor(self.n_threads)
+        # A stage may map any number of times, so each map covers half of what is left of it.
+        start, share = self._done, (self._until - self._done) / 2
+        try:
+            futures = [pool.submit(function, item) for item in items]
+            pending = set(futures)
+            while pending:
+                finished, pending = wait(pending, HEARTBEAT, "FIRST_EXCEPTION")
+                for future in finished:
+                    future.result()
+                self._done = start + share * (1 - len(pending) / len(futures))
+                self.report()
+            return [future.result() for future in futures]
+        finally:
+            pool.shutdown(wait=False, cancel_futures=True)
+
+    def bands(self, function: Callable[[int, int], object], n_rows: int) -> None:
+        """Call ``function(start, stop)`` on bands of rows that together cover `n_rows`."""
+        n_bands = max(1, min(self.n_threads, n_rows // 32))
+        edges = [n_rows * i // n_bands for i in range(n_bands + 1)]
+        self.map(lambda band: function(*band), pairwise(edges))
+
+
+SERIAL = Workers(1)
+"""For work that already runs on a worker's thread."""
