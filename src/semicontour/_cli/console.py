@@ -1,0 +1,38 @@
+"""What the commands show: one-line messages and progress bars, on standard error."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+
+def describe(error: BaseException) -> str:
+    """Return what went wrong as one line."""
+    if isinstance(error, OSError) and error.filename and error.strerror:
+        return f"{error.filename}: {error.strerror}."
+    if isinstance(error, MemoryError):
+        return f"Out of memory. {error}".strip()
+    return " ".join(str(error).splitlines())
+
+
+def warn(message: str, kind: str = "warning") -> None:
+    """Print `message` without breaking a progress bar."""
+    from tqdm import tqdm
+
+    tqdm.write(f"semicontour: {kind}: {message}", file=sys.stderr)
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[str, float], None]]:
+    """Yield a ``progress(stage, fraction)`` callback. A log gets far fewer redraws."""
+    from tqdm import tqdm
+
+    layout = "{percentage:3.0f}%|{bar:24}| {elapsed} {desc}"
+    interval = 0.1 if sys.stderr.isatty() else 5.0
+    with tqdm(total=1.0, bar_format=layout, mininterval=interval, miniters=0, delay=0.1) as bar:
+
+        def progress(stage: str, fraction: float) -> None:
+            bar.set_description_str(stage, refresh=False)
+            bar.update(min(fraction, 1.0) - bar.n)
+
+        yield progress
+        progress("Done", 1.0)
