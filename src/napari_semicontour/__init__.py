@@ -1,0 +1,1 @@
+"""The napari plugin. It has no Python interface: scripts use `semicontour`."""
