@@ -1,0 +1,81 @@
+"""What many tests share: the sample, a model fitted on it, and synthetic cells."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pytest
+from hypothesis import settings
+from scipy import ndimage
+from scipy.spatial import KDTree
+from skimage.segmentation import find_boundaries
+
+from semicontour._sample import load_sample
+
+# The same examples in every run, and no time limit: the first call of a kernel compiles it.
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+class Cells(NamedTuple):
+    image: np.ndarray  # float32, about 0..1
+    truth: np.ndarray  # int32, 0 is background
+    paint: np.ndarray  # uint8: half of the cells outlined with 1, background marked with 2
+
+
+def synthetic_cells(shape=(128, 128), *, size=24, background=False, noise=0.05, seed=0):
+    """Make a tiling with bright membranes or, with `background`, bright discs on a dark ground."""
+    rng = np.random.default_rng(seed)
+    grid = np.mgrid[size // 2 : shape[0] + size : size, size // 2 : shape[1] + size : size]
+    centres = grid.reshape(2, -1).T + rng.uniform(-size / 4, size / 4, (grid[0].size, 2))
+    distance, nearest = KDTree(centres).query(np.moveaxis(np.indices(shape), 0, -1))
+    truth = (nearest + 1).astype(np.int32)
+    if background:
+        truth[distance > 0.35 * size] = 0
+    bright = truth > 0 if background else find_boundaries(truth)
+    image = 0.1 + 0.8 * ndimage.gaussian_filter(bright * 1.0, 1) + rng.normal(0, noise, shape)
+
+    outlined = np.flatnonzero(centres[:, 1] < shape[1] / 2) + 1
+    paint = find_boundaries(np.where(np.isin(truth, outlined), truth, 0)).astype(np.uint8)
+    if background:
+        clear = ndimage.distance_transform_edt(truth == 0) > 3
+        paint[clear & (np.arange(shape[1]) < shape[1] / 2)] = 2
+    return Cells(image.astype(np.float32), truth, paint)
+
+
+def fit_quickly(images, paint):
+    from semicontour import SemiContour
+
+    return SemiContour(preset="quick", random_state=0).fit(images, paint)
+
+
+@pytest.fixture(scope="session")
+def make_cells():
+    """`synthetic_cells`, which test modules cannot import from here."""
+    return synthetic_cells
+
+
+@pytest.fixture(scope="session")
+def sample():
+    """The junctions sample. Copy an array before changing it."""
+    return load_sample("junctions")
+
+
+@pytest.fixture(scope="session")
+def quick_model(sample):
+    """The quick preset, fitted on the sample's painted tiles. Do not fit it again."""
+    paint = [tile for tile in sample.paint if tile is not None]
+    return fit_quickly(sample.images[: len(paint)], paint)
+
+
+@pytest.fixture(scope="session")
+def cells_model():
+    """The quick preset, fitted on a synthetic tiling. Do not fit it again."""
+    cells = synthetic_cells((160, 160))
+    return fit_quickly([cells.image], [cells.paint])
+
+
+@pytest.fixture(scope="session")
+def discs_model():
+    """The quick preset, fitted on synthetic discs with background. Do not fit it again."""
+    discs = synthetic_cells((160, 160), background=True)
+    return fit_quickly([discs.image], [discs.paint])
