@@ -1,0 +1,110 @@
+"""The one place where paint is given a meaning."""
+
+from typing import Any
+
+import numpy as np
+from scipy import ndimage as ndi
+
+from semicontour._errors import InputError
+from semicontour._inputs.paint.geometry import Labels, Mask, find_pieces, grow
+from semicontour._inputs.paint.masks import read_masks
+from semicontour._inputs.paint.reading import Counts, Reading
+from semicontour._inputs.paint.strokes import DOT_BRUSHES, read_strokes
+from semicontour._inputs.paint.style import BACKGROUND, CONTOUR, looks_drawn, tidy_labels
+from semicontour._inputs.paint.values import as_labels
+from semicontour._inputs.source import as_source
+
+PAINT_STYLES = ("auto", "strokes", "outlines", "masks")
+MAX_PIXELS = 2**28
+
+
+def read_paint(
+    paint: Any,
+    *,
+    complete: bool = False,
+    style: str = "auto",
+    name: str = "The paint",
+    has_background: bool = False,
+    brush: float = 0.0,
+) -> Reading:
+    """Read one plane of paint.
+
+    Parameters
+    ----------
+    paint : (Y, X) or (Y, X, 3 or 4) array-like
+        Labels of any type, or colours.
+    complete : bool
+        Every contour was traced, so unpainted pixels are known to have none.
+    style : {"auto", "strokes", "outlines", "masks"}
+        "strokes": label 2 is background and any other label a contour. "outlines": every label is
+        a contour. "masks": every label is a filled object. "auto" tells them apart.
+    name : str
+        For messages.
+    has_background : bool
+        Other images of the job have background, so this one may, even without a stroke on it.
+    brush : float
+        The width of the strokes on the job's other images, by which a lone dab is known as stray.
+    """
+    if style not in PAINT_STYLES:
+        raise InputError(f"The paint style is {style!r}. Choose one of {', '.join(PAINT_STYLES)}.")
+    source = as_source(paint, name)
+    shape = source.shape
+    if shape[2:] not in [(), (1,), (3,), (4,)] or shape[0] * shape[1] > MAX_PIXELS:
+        raise InputError(
+            f"{source.name} has shape {shape}. Give one plane of at most {MAX_PIXELS:,} pixels."
+        )
+    labels = as_labels(np.asarray(source.data[:]), source.name)
+    nothing = np.zeros(labels.shape, bool)
+    if not labels.any():
+        return Reading(nothing, labels, nothing, nothing, Counts(), "strokes")
+    if style == "masks":
+        return read_masks(labels, nothing, complete)
+    if style == "outlines":
+        return read_strokes(labels > 0, nothing, complete, has_background)
+    labels = tidy_labels(labels, source.name)
+    marks = labels == BACKGROUND
+    rest = np.where(marks, 0, labels)
+    numbered = bool(rest.max() > CONTOUR)
+    if style == "auto" and not looks_drawn(rest, numbered=numbered):
+        if not numbered and _only_dots(rest > 0, brush):
+            return read_strokes(rest > 0, marks, complete, has_background, brush)
+        if not numbered and _is_background(marks, rest):
+            return read_masks(rest, marks, complete)
+        return read_masks(labels, nothing, complete)
+    if style == "auto" and marks.any() and (numbered or _one_piece_each(marks, rest > 0)):
+        outlines = read_strokes(labels > 0, nothing, complete, has_background)
+        if _is_outline(marks, outlines, numbered):
+            return outlines
+    return read_strokes(rest > 0, marks, complete, has_background)
+
+
+def _only_dots(painted: Mask, brush: float) -> bool:
+    widest = DOT_BRUSHES * max(brush, 2)
+    boxes = ndi.find_objects(find_pieces(painted).ids)
+    return all(side.stop - side.start <= widest for box in boxes for side in box)
+
+
+def _is_background(marks: Mask, masks: Labels) -> bool:
+    """Tell whether label 2, beside masks of label 1, is background rather than a second object."""
+    several = len(find_pieces(masks > 0).area) > 2
+    return several or looks_drawn(marks.astype(np.int32))
+
+
+def _one_piece_each(*masks: Mask) -> bool:
+    return all(ndi.label(mask, np.ones((3, 3)))[1] == 1 for mask in masks)
+
+
+def _is_outline(marks: Mask, outlines: Reading, numbered: bool) -> bool:
+    """Tell whether label 2 runs around an object when it is read as a contour."""
+    ids = outlines.objects
+    rim = grow(ndi.maximum_filter(ids, 3) != ndi.minimum_filter(ids, 3))
+    line = outlines.contour & marks
+    if not line.any() or rim[line].mean() < 0.7:
+        return False
+    # Beside label 1 alone, it has to be a loop of its own: not a fill, nor a ring around label 1.
+    return numbered or (outlines.counts.objects == 2 and _encloses_paper(marks, outlines))
+
+
+def _encloses_paper(marks: Mask, outlines: Reading) -> bool:
+    inside = ndi.binary_fill_holes(marks) & ~marks
+    return bool(inside.any() and not (inside & outlines.contour).any())

@@ -1,0 +1,117 @@
+"""Read contour strokes: their middle, and the regions that they close."""
+
+import numpy as np
+from scipy import ndimage as ndi
+from skimage.morphology import skeletonize
+
+from semicontour._inputs.paint.geometry import (
+    Labels,
+    Mask,
+    Pieces,
+    borders,
+    find_pieces,
+    grow,
+    renumber,
+    spread,
+)
+from semicontour._inputs.paint.reading import Counts, Reading
+from semicontour._inputs.paint.regions import Role, assign_roles
+from semicontour._inputs.paint.skeleton import draw_bridge, trim_and_bridge
+
+DOT_BRUSHES = 1.6  # a piece no longer than this many brush widths is a dot
+
+
+def read_strokes(
+    strokes: Mask, marks: Mask, complete: bool, has_background: bool, brush: float = 0.0
+) -> Reading:
+    """Read contour `strokes` and background `marks`; see `read_paint` for the rest."""
+    pieces, skeleton = find_pieces(strokes), skeletonize(strokes)
+    brush = brush or _brush_width(pieces, skeleton)
+    cleaned, n_dots = _settle_blobs(pieces, brush)
+    if (cleaned != strokes).any():
+        strokes, pieces, skeleton = cleaned, find_pieces(cleaned), skeletonize(cleaned)
+    skeleton, bridges = trim_and_bridge(skeleton, pieces)
+    wall = strokes.copy()
+    for bridge in bridges:
+        draw_bridge(wall, bridge)
+    regions = _regions(wall, wall & ~strokes, brush)
+    closed = borders(regions)
+    beside = grow(closed)
+    loose = _open_strokes(skeleton & ~beside, beside, brush)
+    patches = wall & ~strokes & beside
+    if brush < 1.5:  # lines of one pixel are their own middle
+        contour = skeleton | patches
+    else:
+        contour = skeletonize(closed | (loose > 0) | (skeleton & grow(loose > 0)))
+
+    complete = complete and bool(strokes.any() or marks.any())
+    roles = assign_roles(regions, marks, complete, has_background)
+    objects = renumber(regions, roles == Role.OBJECT)
+    background = (roles == Role.BACKGROUND)[regions] | (marks & (objects == 0))
+    known = strokes | contour | (objects > 0) | background | complete
+    counts = Counts(
+        objects=int(objects.max()),
+        open_strokes=int(loose.max()) or int(contour.any() and not objects.any()),
+        background=bool(background.any()),
+        gaps=ndi.label(patches, np.ones((3, 3)))[1] if bridges else 0,
+        dots=n_dots,
+    )
+    return Reading(contour, objects, background, known, counts, "strokes", brush)
+
+
+def _brush_width(pieces: Pieces, skeleton: Mask) -> float:
+    """Return the width of the piece that holds the median pixel of the strokes' length."""
+    length = pieces.count(skeleton)
+    if not length.any():
+        return 0.0
+    return float(np.median(np.repeat(pieces.area / np.maximum(length, 1), length)))
+
+
+def _settle_blobs(pieces: Pieces, brush: float) -> tuple[Mask, int]:
+    """Erase stray dots, and hollow out outlines that were filled in; count the dots."""
+    strokes = pieces.ids > 0
+    usual_area = None
+    n_dots = 0
+    for i, box in enumerate(ndi.find_objects(pieces.ids), 1):
+        extent = max(side.stop - side.start for side in box)
+        tiny = extent <= DOT_BRUSHES * max(brush, 2)
+        if pieces.holes[i] or not (tiny or extent**2 < 2.6 * pieces.area[i]):
+            continue
+        blob = pieces.ids[box] == i
+        depth = ndi.distance_transform_edt(np.pad(blob, 1))[1:-1, 1:-1]
+        if not tiny and 2 * depth.max() < DOT_BRUSHES * brush + 1:
+            continue  # a short stroke
+        if not tiny and usual_area is None:
+            holes = np.sort(np.bincount(ndi.label(pieces.ids == 0)[0].ravel())[1:])[:-1]
+            usual_area = np.median(holes) if holes.size else np.inf
+        if tiny or pieces.area[i] < usual_area / 3:
+            strokes[box] &= ~blob
+            n_dots += 1
+        else:
+            strokes[box] &= depth <= min(brush, depth.max() - 1)
+    return strokes, n_dots
+
+
+def _regions(wall: Mask, bridges: Mask, brush: float) -> Labels:
+    """Label what lies between the strokes, up to their middle, less slivers left by the brush."""
+    cores, n = ndi.label(~wall)
+    area = np.bincount(cores.ravel(), minlength=n + 1)
+    area[0] = 0
+    if n > 1:
+        usual = np.median(np.sort(area[area > 0])[:-1])
+        sliver = area < min(0.05 * usual, max(3, brush))
+        bridged = np.unique(cores[grow(bridges)]) if bridges.any() else []
+        sliver[bridged] |= area[bridged] < 0.05 * usual
+        cores = renumber(cores, (area > 0) & ~sliver)
+    return spread(cores)
+
+
+def _open_strokes(lines: Mask, closed: Mask, brush: float) -> Labels:
+    """Label the middle lines that part no regions, less scraps beside those that do."""
+    if not lines.any():
+        return np.zeros(lines.shape, np.int32)
+    ids, n = ndi.label(lines, np.ones((3, 3)))
+    keep = np.bincount(ids[lines], minlength=n + 1) > max(2, 1.5 * brush)
+    keep |= np.bincount(ids[grow(closed)], minlength=n + 1) == 0
+    keep[0] = False
+    return renumber(ids, keep)

@@ -1,0 +1,87 @@
+"""Tell strokes from filled masks, and background strokes from outlines."""
+
+import numpy as np
+from scipy import ndimage as ndi
+
+from semicontour._errors import InputError
+from semicontour._inputs.paint.geometry import Labels, Mask, borders, find_pieces
+
+CONTOUR, BACKGROUND = 1, 2
+WIDEST_BRUSH = 64
+
+
+def looks_drawn(labels: Labels, *, numbered: bool = False) -> bool:
+    """Tell whether most of the paint's area lies in lines rather than in filled shapes.
+
+    Short open strokes and rod-shaped objects look alike. Pieces that are `numbered`, each with a
+    label of its own, have to be much longer to count as lines.
+    """
+    if labels.all() or not labels.any():
+        return not labels.any()
+    pieces = find_pieces(labels)
+    # Depth by steps along the axes is too large on diagonals by at most 1.41, and is quick.
+    inner = np.pad((labels > 0) & ~borders(labels), 1)
+    depth = ndi.distance_transform_cdt(inner, "taxicab")[1:-1, 1:-1]
+    deepest = np.zeros(len(pieces.area), depth.dtype)
+    np.maximum.at(deepest, pieces.ids[depth > 0], depth[depth > 0])
+    width = np.maximum(2 * deepest, 1)
+    length = pieces.area / width**2  # in widths; 0.6 for a disc
+    drawn = length > np.where(pieces.holes > 0, 1.5, 8 if numbered else 2.2)
+    drawn &= width <= 2 * WIDEST_BRUSH
+    return bool(pieces.area[drawn].sum() > pieces.area.sum() / 2)
+
+
+def tidy_labels(labels: Labels, name: str) -> Labels:
+    """Bring drawings made outside napari to its form: lines of 1 and marks of 2, on 0."""
+    values = np.unique(labels[borders(labels) | borders(labels[::-1, ::-1])[::-1, ::-1]])
+    if len(values) > 8 and _is_shaded(labels):
+        labels = _sharpen(labels, name)
+        values = np.array([0, CONTOUR])
+    values = values[values > 0]
+    if len(values) == 1 and values[0] != BACKGROUND:
+        return (~(labels > 0) if _is_sheet(labels > 0) else labels > 0).astype(np.int32)
+    if len(values) == 2 and values[0] > BACKGROUND:
+        first, second = (labels == value for value in values)
+        if _enclosed(second) > _enclosed(first) or not (
+            _enclosed(first) or first.sum() > second.sum()
+        ):
+            first, second = second, first
+        if not _enclosed(second) > _enclosed(first) / 10:
+            return (first * CONTOUR + second * BACKGROUND).astype(np.int32)
+    return labels
+
+
+def _enclosed(lines: Mask) -> int:
+    """Count the pixels that `lines` cut off from the largest region."""
+    area = np.bincount(ndi.label(~lines)[0].ravel())[1:]
+    return int(area.sum() - area.max(initial=0))
+
+
+def _is_sheet(painted: Mask) -> bool:
+    """Tell whether the paint is the white paper of a drawing in black."""
+    if painted.mean() < 0.5:
+        return False
+    largest = np.bincount(ndi.label(painted)[0][painted]).max()
+    return bool(largest > painted.size / 2 and looks_drawn((~painted).astype(np.int32)))
+
+
+def _is_shaded(labels: Labels) -> bool:
+    """Tell whether values change from pixel to pixel, as in a photograph or a smoothed line."""
+    area = find_pieces(labels, connectivity=1).area[1:]
+    return bool(
+        len(area) > 50 and np.mean(area <= 2) > 0.7 and len(area) > 3 * len(np.unique(labels))
+    )
+
+
+def _sharpen(labels: Labels, name: str) -> Labels:
+    """Recover a drawing that was anti-aliased or saved as JPEG; refuse anything else."""
+    top = labels.max()
+    bright = labels > top / 2
+    lines = (bright if bright.mean() < 0.5 else ~bright).astype(np.int32)
+    paper = np.mean(labels < 0.05 * top if bright.mean() < 0.5 else labels > 0.95 * top)
+    if paper > 0.5 and lines.any() and looks_drawn(lines):
+        return lines
+    raise InputError(
+        f"{name} changes from pixel to pixel like an image, not like paint. Check that images and "
+        "paint are not swapped, and save paint as PNG or TIFF, not as JPEG."
+    )

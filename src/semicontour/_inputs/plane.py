@@ -1,0 +1,119 @@
+"""One 2-D slice of an image, read a window at a time."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from semicontour._inputs.source import Source, shape_without
+
+SAMPLE_SIDE = 2048  # a plane of up to this many pixels squared is its own sample
+SAMPLE_GRID = 4  # a larger one is sampled by this many windows along each side
+
+
+@dataclass(frozen=True, eq=False)
+class Plane:
+    """A slice of an image with all the channels that the model uses.
+
+    Attributes
+    ----------
+    source : Source
+        The whole image.
+    channel_axis : int or None
+        Where `source` keeps its channels.
+    channels : tuple of int
+        The stored channels that `read` returns.
+    index : tuple of int
+        The slice's place in the stack; empty for a single image.
+    """
+
+    source: Source
+    channel_axis: int | None
+    channels: tuple[int, ...]
+    index: tuple[int, ...] = ()
+
+    @property
+    def name(self) -> str:
+        place = ", ".join(map(str, self.index))
+        return f"{self.source.name}, slice {place}" if place else self.source.name
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        *_, height, width = shape_without(self.source.shape, self.channel_axis)
+        return height, width
+
+    @property
+    def n_channels(self) -> int:
+        return len(self.channels)
+
+    def read(self, rows: slice = slice(None), cols: slice = slice(None)) -> NDArray[np.float32]:
+        """Return a window as a new (C, h, w) array, with NaN kept.
+
+        Values are as stored, unless float32 cannot hold them: then the whole plane is shifted and
+        scaled by the same amounts.
+        """
+        pixels = self.read_stored(rows, cols)
+        with np.errstate(over="ignore", invalid="ignore"):
+            if self._rebase is not None:
+                offset, unit = self._rebase
+                pixels = (pixels - offset) / unit
+            return np.array(pixels, np.float32, order="C")
+
+    def read_stored(self, rows: slice, cols: slice) -> NDArray[Any]:
+        """Return a window as (C, h, w) in the stored type; it may be a view of the source."""
+        height, width = self.shape
+        key = [*self.index, slice(*rows.indices(height)[:2]), slice(*cols.indices(width)[:2])]
+        if self.channel_axis is None:
+            return _as_array(self.source.data[tuple(key)])[None]
+        axis = self.channel_axis % len(self.source.shape)
+        first, last = min(self.channels), max(self.channels)
+        key.insert(axis, slice(first, last + 1))
+        pixels = _as_array(self.source.data[tuple(key)])
+        pixels = np.moveaxis(pixels, max(0, axis - len(self.index)), 0)
+        if self.channels == tuple(range(first, last + 1)):
+            return pixels
+        return pixels[[channel - first for channel in self.channels]]
+
+    def sample(self) -> NDArray[np.float32]:
+        """Return the plane, or if it is large a (C, h, w) mosaic of windows from edge to edge."""
+        budget = SAMPLE_SIDE**2 * 4 // max(4, self.n_channels)
+        height, width = self.shape
+        if height * width <= budget:
+            return self.read()
+        n_rows = min(height, max(math.isqrt(budget), budget // width))
+        rows, cols = _spread(height, n_rows), _spread(width, budget // n_rows)
+        return np.block([[self.read(row, col) for col in cols] for row in rows])
+
+    @cached_property
+    def _rebase(self) -> tuple[NDArray[np.float64], NDArray[np.float64]] | None:
+        """The offset and unit of each channel, if any is too large, small or flat for float32."""
+        if self.source.data.dtype.itemsize < 4:
+            return None
+        centre = (slice(max(0, size // 2 - 128), size // 2 + 128) for size in self.shape)
+        offset, unit = np.zeros((self.n_channels, 1, 1)), np.ones((self.n_channels, 1, 1))
+        for i, values in enumerate(self.read_stored(*centre)[:, ::2, ::2]):
+            values = values[np.isfinite(values) & (values != 0)].astype(np.float64)
+            if values.size:
+                low, middle, high = np.quantile(values, [0.1, 0.5, 0.9], method="nearest")
+                size = max(abs(low), abs(high))
+                offset[i] = middle if size > 2**20 * (high / 256 - low / 256) > 0 else 0
+                unit[i] = 1 if 1e-12 < size < 1e12 else size
+        return (offset, unit) if offset.any() or (unit != 1).any() else None
+
+
+def _as_array(window: Any) -> NDArray[Any]:
+    if np.ma.isMaskedArray(window):
+        return np.asarray(window.astype(np.float64).filled(np.nan))
+    return np.asarray(window)
+
+
+def _spread(size: int, total: int) -> list[slice]:
+    """Return evenly spaced runs, about `total` long together, that touch both ends of an axis."""
+    if total >= size:
+        return [slice(0, size)]
+    run = total // SAMPLE_GRID
+    starts = [(size - run) * i // (SAMPLE_GRID - 1) for i in range(SAMPLE_GRID)]
+    return [slice(start, start + run) for start in starts]
