@@ -1,0 +1,96 @@
+"""Result files, paired with their truth and read plane by plane."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from semicontour._errors import InputError
+from semicontour._files import (
+    find_images,
+    find_paint,
+    image_name,
+    open_image,
+    open_labels,
+    open_paint,
+    pair_paint,
+)
+from semicontour._files.limits import check_limit
+from semicontour._metrics import arguments
+from semicontour._metrics.evaluation import Case
+
+KINDS = ("contours", "segments")
+MAX_PIXELS = 2**26  # of one file; scoring takes some 60 bytes a pixel
+
+
+def read_cases(
+    results: Sequence[Path], truths: Sequence[Path], warn: Callable[[str], None]
+) -> dict[str, list[Case]]:
+    """Return the cases of each of `KINDS`. `warn` hears of each result or truth left out."""
+    by_image = _group_results(find_images(results))
+    own = {path.resolve() for kinds in by_image.values() for path in kinds.values()}
+    pairing = pair_paint(list(by_image), [p for p in find_paint(truths) if p.resolve() not in own])
+    if not pairing.pairs:
+        raise InputError(
+            f"No truth in {', '.join(map(str, truths))} is named after a result. "
+            f"Name it after its image, as in {image_name(next(iter(by_image)))}.png."
+        )
+    for problem in pairing.problems:
+        warn(problem)
+    for image in pairing.unpainted:
+        warn(f"{' and '.join(map(str, by_image[image].values()))}: no truth, so not scored.")
+
+    annotators = defaultdict(list)
+    for image, truth in pairing.pairs:
+        annotators[image].append(truth)
+    cases: dict[str, list[Case]] = {kind: [] for kind in KINDS}
+    for image, paths in annotators.items():
+        for kind, path in by_image[image].items():
+            cases[kind] += _read(path, kind, paths)
+    return cases
+
+
+def _group_results(paths: list[Path]) -> dict[Path, dict[str, Path]]:
+    """The files of each kind, by the path that their image would have beside them."""
+    groups: dict[Path, dict[str, Path]] = defaultdict(dict)
+    for path in paths:
+        name, _, kind = image_name(path).rpartition("_")
+        if name and kind in KINDS:
+            earlier = groups[path.with_name(f"{name}.tif")].setdefault(kind, path)
+            if earlier != path:
+                raise InputError(f"{earlier} and {path} are results for one image. Give one.")
+    if not groups:
+        raise InputError(
+            f"None of the results, such as {paths[0]}, is named NAME_contours or NAME_segments. "
+            "Name them so, as predict does."
+        )
+    return groups
+
+
+def _read(path: Path, kind: str, truth_paths: list[Path]) -> list[Case]:
+    file = open_image(path)
+    if kind == "contours" and file.axes.endswith("C"):
+        raise InputError(f"{path} is in colour. Save contours as one grey channel.")
+    check_limit(path, math.prod(file.shape), MAX_PIXELS, "values to score", "Score a part of it.")
+    result = np.asarray(file if kind == "contours" else open_labels(path).data)
+    truths = []
+    for truth_path in truth_paths:
+        truth = open_paint(truth_path, result.shape).data
+        if tuple(truth.shape) != result.shape:
+            raise InputError(
+                f"{truth_path} has shape {tuple(truth.shape)} but {path} has {result.shape}. "
+                "Give truth of the result's shape."
+            )
+        truths.append(arguments.check_whole(np.asarray(truth), f"truth {truth_path}"))
+
+    of_result = f"result {path}"
+    convert = arguments.as_strength if kind == "contours" else arguments.as_labels
+    return [
+        Case(
+            convert(arguments.as_map(result[index], of_result), of_result),
+            [truth[index] for truth in truths],
+        )
+        for index in np.ndindex(result.shape[:-2])
+    ]
