@@ -1,0 +1,70 @@
+"""Print benchmark tables as Markdown. Finished runs are kept, so tables share them and resume."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from pathlib import Path
+
+from benchmarks.markdown import hardware
+from benchmarks.methods import PEERS, VARIANTS
+from benchmarks.options import Options
+from semicontour._errors import InputError
+
+TABLES = {  # name: module, function, help
+    "reference": ("reference", "table", "our metrics beside the official BSDS500 benchmark's"),
+    "tasks": ("microscopy", "tasks", "the microscopy tasks beside the peers: F1 and ODS"),
+    "unlabeled": ("microscopy", "unlabeled", "the gain from unlabeled images"),
+    "cut": ("microscopy", "cut", "the default cut against the best one"),
+    "quick": ("microscopy", "quick", "the quick preset against the pixel forest"),
+    "parts": ("microscopy", "parts", "what each part of the method adds"),
+    "guidance": ("guidance", "table", "painting where suggested against painting at random"),
+    "bsds": ("photographs", "bsds", "BSDS500 with 3 to 50 labelled images, and its hierarchy"),
+    "nyu": ("photographs", "nyu", "NYU Depth v2: RGB against RGB-D"),
+    "cross": ("photographs", "cross", "labelled on BSDS500 or NYU, the other unlabeled"),
+    "speed": ("speed", "table", "time and memory beside the peers"),
+    "large": ("large", "table", "a large image from OME-Zarr to OME-Zarr"),
+}
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="python -m benchmarks",
+        description=__doc__,
+        epilog="tables:\n" + "\n".join(f"  {k:11}{text}" for k, (*_, text) in TABLES.items()),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        argument_default=argparse.SUPPRESS,
+    )
+    add = parser.add_argument
+    add("tables", nargs="+", choices=[*TABLES, "all"], metavar="TABLE", help="see below, or all")
+    add("--data", type=Path, required=True, help="holds a folder for each data set")
+    add("--out", type=Path, help=f"where runs are kept (default: {Options.out})")
+    add("--fresh", action="store_true", help="run again what has been run before")
+    add("--keep-stale", action="store_true", help="reuse runs even if the code has changed since")
+    add("--tasks", nargs="+", metavar="NAME", help="microscopy tasks, by the start of their names")
+    add("--paint", nargs="+", choices=["traced", "sparse"])
+    add("--methods", nargs="+", choices=[*VARIANTS, *PEERS])
+    add("--seeds", "--draws", nargs="+", type=int, help="they also draw the labelled photographs")
+    add("--labelled", nargs="+", type=int, metavar="N", help="numbers of labelled photographs")
+    add("--split", choices=["val", "test"], help="the BSDS500 images to score (default: test)")
+    add("--limit", type=int, metavar="N", help="score only N images of each set, evenly spread")
+    add("--contours-only", action="store_true", help="do not score BSDS500's hierarchy")
+    add("--rows", nargs="+", metavar="NAME", help="parts of the speed table; see speed.py")
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> None:
+    settings = vars(build_parser().parse_args(argv))
+    names = settings.pop("tables")
+    options = Options(**settings)
+    print(hardware(), end="\n\n")
+    for name in TABLES if "all" in names else names:
+        module, function, _ = TABLES[name]
+        print(getattr(import_module(f"benchmarks.{module}"), function)(options), flush=True)
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    except (InputError, FileNotFoundError) as error:
+        sys.exit(f"benchmarks: {error}")
