@@ -43,17 +43,20 @@ def padding_mask(image: NDArray[np.float32], value: float) -> NDArray[np.bool_]:
     return np.logical_or(*runs)
 
 
-def find_padding(image: NDArray[np.float32]) -> float:
+def find_padding(image: NDArray[np.float32], *, mosaic: bool) -> float:
     """Return the constant that surrounds a registered or padded picture, or NaN.
 
-    A constant is padding if what it leaves is one convex picture. A background that is truly flat
-    leaves separate objects instead.
+    Zero, or the darkest value, is padding if what it leaves is one convex picture. A background
+    that is truly flat leaves separate objects instead. In a `mosaic` of windows, a slanted border
+    is a staircase.
     """
     rim = np.concatenate([image[0], image[-1], image[:, 0], image[:, -1]])
     values, counts = np.unique(rim[np.isfinite(rim)], return_counts=True)
     if min(image.shape) < 2 * PADDING_RUN or counts.max(initial=0) < 0.9 * min(image.shape):
         return np.nan
     value = float(values[counts.argmax()])
+    if value not in (0, np.nanmin(image)):
+        return np.nan
     picture = ~padding_mask(image, value)
     rows = np.flatnonzero(picture.any(axis=1))
     area = picture.sum()
@@ -63,7 +66,7 @@ def find_padding(image: NDArray[np.float32]) -> float:
     right = image.shape[1] - picture[rows, ::-1].argmax(axis=1)
     corners = [np.column_stack([y, x]) for y in (rows, rows + 1) for x in (left, right)]
     box = (rows[-1] + 1 - rows[0]) * (right.max() - left.min())
-    convex = area > 0.9 * ConvexHull(np.concatenate(corners)).volume
+    convex = area > (0.85 if mosaic else 0.98) * ConvexHull(np.concatenate(corners)).volume
     # One round object on a flat background is convex too, but smaller or flat itself.
     framed = area > 0.97 * box or area > 0.5 * picture.size
     inner = image[ndi.minimum_filter(picture, 5)]

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from semicontour._errors import InputError
-from semicontour._inputs.channels import Content, probe_channels
+from semicontour._inputs.channels import probe_channels
 from semicontour._inputs.plane import Plane
 from semicontour._inputs.source import (
     MAX_AXES,
@@ -28,9 +28,10 @@ class Layout:
     Attributes
     ----------
     n_stored : int
-        The number of channels in those images; 1 for grey stored as RGB.
+        The number of channels in those images.
     channels : tuple of int
-        Those of them that held anything, and that the model uses.
+        Those of them that held anything, and that the model uses. A model for a single one takes
+        it wherever it is, and from grey stored as RGB.
     channel_axis : int or None
         Where they lay.
     axis_given : bool
@@ -104,8 +105,8 @@ def learn_layout(images: Sequence[tuple[Source, int | None]], given_axis: int | 
     richest = max(contents, key=lambda content: (not content.grey, len(content.live)))
     alike = [content for content in contents if content.n_stored == richest.n_stored]
     n_stored, channels = richest.n_stored, sorted({i for content in alike for i in content.live})
-    if richest.grey and len(channels) != 1:
-        n_stored, channels = 1, [0]
+    if richest.grey:
+        n_stored, channels = max(content.n_stored for content in contents), [0]
     axes = (axis % len(s.shape) - len(s.shape) for s, axis in images if axis is not None)
     return Layout(
         n_stored,
@@ -161,6 +162,9 @@ def _possible_axes(source: Source, layout: Layout) -> list[int | None]:
 
 def _match(source: Source, axis: int | None, layout: Layout) -> tuple[int, ...]:
     """Return the stored channels that stand for the layout's, or none if there are no such."""
+    if layout.n_channels == 1:
+        content = probe_channels(source, axis)
+        return (content.live[:1] or (0,)) if content.grey else ()
     n_stored = 1 if axis is None else source.shape[axis]
     if n_stored == layout.n_stored:
         return layout.channels
@@ -168,12 +172,7 @@ def _match(source: Source, axis: int | None, layout: Layout) -> tuple[int, ...]:
         return tuple(range(n_stored))
     if n_stored < layout.n_channels:
         return ()
-    return _match_content(probe_channels(source, axis), layout)
-
-
-def _match_content(content: Content, layout: Layout) -> tuple[int, ...]:
-    if layout.n_channels == 1:
-        return (content.live[:1] or (0,)) if content.grey else ()
+    content = probe_channels(source, axis)
     if set(content.live) <= set(layout.channels) and layout.channels[-1] < content.n_stored:
         return layout.channels  # they differ by empty channels at the end, such as opacity
     return content.live if len(content.live) == layout.n_channels else ()

@@ -37,15 +37,16 @@ def measure_levels(plane: Plane) -> Levels:
     called blank, though its channels are not stretched if the sample shows only noise.
     """
     sample = plane.sample()
-    measured = np.array([_measure_channel(channel) for channel in sample], np.float32)
+    mosaic = sample.shape[1:] != plane.shape
+    measured = np.array([_measure_channel(channel, mosaic) for channel in sample], np.float32)
     low, span, noise, typical, padding, structured = measured.T.copy()
-    blank = not structured.any() and sample.shape[1:] == plane.shape
+    blank = not (structured.any() or mosaic)
     return Levels(low, span, noise, blank, typical, padding, structured > 0)
 
 
-def _measure_channel(image: NDArray[np.float32]) -> tuple[float, ...]:
+def _measure_channel(image: NDArray[np.float32], mosaic: bool) -> tuple[float, ...]:
     image[~(np.abs(image) < LARGEST)] = np.nan
-    padding = find_padding(image)
+    padding = find_padding(image, mosaic=mosaic)
     image[padding_mask(image, padding)] = np.nan
     if np.isnan(image).all():
         return 0, 1, 0, 0, padding, False

@@ -106,7 +106,7 @@ class Plane:
 
 def _as_array(window: Any) -> NDArray[Any]:
     if np.ma.isMaskedArray(window):
-        return np.asarray(window.astype(np.float64).filled(np.nan))
+        return np.asarray(np.ma.filled(window.astype(np.float64), np.nan))
     return np.asarray(window)
 
 

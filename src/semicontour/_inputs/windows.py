@@ -20,9 +20,8 @@ def painted_windows(paint: Plane) -> list[tuple[slice, slice]]:
     for top in range(0, height, BLOCK):
         for left in range(0, width, BLOCK):
             block = paint.read_stored(slice(top, top + BLOCK), slice(left, left + BLOCK))
-            marked = (block[-1:] if len(block) == 4 else block) > 0
+            marked = np.asarray((block[:3] > 0).any(axis=0))
             if marked.any():
-                marked = (marked & (block[:3] > 0)).any(axis=0)
                 for axis in (0, 1):
                     starts = np.arange(0, marked.shape[axis], CELL)
                     marked = np.logical_or.reduceat(marked, starts, axis)

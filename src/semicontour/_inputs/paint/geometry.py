@@ -18,7 +18,7 @@ class Pieces(NamedTuple):
     area: NDArray[np.intp]
     holes: NDArray[np.intp]
 
-    def count(self, where: Mask) -> NDArray[np.intp]:
+    def tally(self, where: Mask) -> NDArray[np.intp]:
         """Count the pixels of each piece within `where`."""
         return np.bincount(self.ids[where], minlength=len(self.area))
 

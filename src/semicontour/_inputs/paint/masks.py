@@ -16,6 +16,7 @@ from semicontour._inputs.paint.geometry import (
 from semicontour._inputs.paint.reading import Counts, Reading
 
 SMALLEST_OBJECT = 5  # pixels
+TISSUE_SHARE = 0.97  # what objects that cover this much leave open is no sign of background
 
 
 def read_masks(labels: Labels, marks: Mask, complete: bool) -> Reading:
@@ -31,7 +32,8 @@ def read_masks(labels: Labels, marks: Mask, complete: bool) -> Reading:
         objects = np.where(marks, 0, _close_lines(objects))
     inside = objects > 0
     complete = complete and bool(inside.any() or marks.any())
-    background = ~inside if complete else marks
+    tissue = inside.mean() > TISSUE_SHARE
+    background = ~inside if complete and not tissue else marks
     known = grow(inside) | marks | complete
     counts = Counts(int(keep.sum()), background=bool(background.any()), dots=int((~keep[1:]).sum()))
     return Reading(skeletonize(borders(objects)), objects, background, known, counts, "masks")

@@ -65,6 +65,8 @@ def read_paint(
     marks = labels == BACKGROUND
     rest = np.where(marks, 0, labels)
     numbered = bool(rest.max() > CONTOUR)
+    if style == "auto" and numbered and labels.all():
+        return read_masks(labels, nothing, complete)
     if style == "auto" and not looks_drawn(rest, numbered=numbered):
         if not numbered and _only_dots(rest > 0, brush):
             return read_strokes(rest > 0, marks, complete, has_background, brush)

@@ -32,8 +32,8 @@ class Reading:
     known : ndarray of bool
         Where `contour` can be trusted, be it True or False.
     counts : Counts
-    style : {"strokes", "outlines", "masks"}
-        How the paint was read.
+    style : {"strokes", "masks"}
+        Whether the paint was read as lines or as filled shapes.
     brush : float
         The strokes' usual width in pixels; 0 without strokes.
     """

@@ -13,7 +13,15 @@ from scipy import sparse
 from semicontour._inputs.paint.geometry import Labels, Mask
 
 OUTSIDE_SHARE = 1 / 3  # a region at the image's edge that covers more of it is not an object
-POCKET_FULLNESS = 0.8
+FACING_SHARE = 0.05  # one with this share of its border on the outside or background is an object
+
+# A pocket between round objects has sharp corners; one that holds several cells is ragged.
+# Each pair: below the first value a region is a pocket, below the second it may be one.
+POCKET_ANGLE = 88, 100  # mean degrees at the corners, where cells in a tissue have 120
+POCKET_FULLNESS = 0.7, 0.85  # 1 for an ellipse, 0.83 for a triangle
+
+_TURNS = np.linspace(0, 2 * np.pi, 24, endpoint=False) + 0.1
+_RINGS = np.rint(np.outer([3, 5], np.exp(1j * _TURNS)).ravel() - 0.5 - 0.5j)
 
 
 class Role(IntEnum):
@@ -41,7 +49,7 @@ def assign_roles(
     empty = np.zeros(n, bool)
     beside_empty = np.zeros(n)  # the share of each region's border that faces an empty region
 
-    def set_empty(region: int) -> None:
+    def set_empty(region: np.intp) -> None:
         empty[region] = True
         row = slice(shared.indptr[region], shared.indptr[region + 1])
         beside_empty[shared.indices[row]] += shared.data[row] / border[shared.indices[row]]
@@ -50,14 +58,40 @@ def assign_roles(
         if beside_empty[region] < 0.5:  # or else a stroke strayed over an object's outline
             set_empty(region)
     for region in np.flatnonzero(at_edge & ~empty & (area > OUTSIDE_SHARE * regions.size)):
-        if not (marks.any() and beside_empty[region] > 0.5):
+        if not (complete and beside_empty[region] > 0.5):
             set_empty(region)
-    for region in sorted(np.flatnonzero(fullness < POCKET_FULLNESS), key=fullness.__getitem__):
-        if not empty[region] and beside_empty[region] < 0.05:
+    angle = _corner_angles(regions, n)
+    likeness = np.minimum(angle / POCKET_ANGLE[0], fullness / POCKET_FULLNESS[0])
+    for region in sorted(np.flatnonzero(likeness < 1), key=lambda region: likeness[region]):
+        if not empty[region] and beside_empty[region] < FACING_SHARE:
             set_empty(region)
+    doubtful = angle < POCKET_ANGLE[1]
+    if not complete:
+        doubtful |= fullness < POCKET_FULLNESS[1]
+    roles[doubtful & (beside_empty < FACING_SHARE)] = Role.UNKNOWN
+    if not complete:  # a frame drawn around some outlines is not an object
+        islands = (np.diff(shared.indptr) == 1) & ~at_edge
+        roles[(shared > 0) @ islands.astype(np.intp) >= 3] = Role.UNKNOWN
     roles[empty] = Role.BACKGROUND if complete else Role.UNKNOWN
     roles[0] = Role.UNKNOWN
     return roles
+
+
+def _corner_angles(regions: Labels, n: int) -> NDArray[np.float64]:
+    """Return each region's mean angle where it meets two others or the edge; 180 if nowhere."""
+    margin = 8
+    padded = np.pad(regions, margin)
+    a, b, c, d = padded[:-1, :-1], padded[:-1, 1:], padded[1:, 1:], padded[1:, :-1]
+    changes = (a != b).view(np.uint8) + (b != c) + (c != d) + (d != a)
+    rows, cols = np.divmod(np.flatnonzero(changes > 2), changes.shape[1])
+    meeting = np.stack([corner[rows, cols] for corner in (a, b, c, d)], axis=1)
+    ring = padded[
+        rows[:, None] + 1 + _RINGS.imag.astype(int), cols[:, None] + 1 + _RINGS.real.astype(int)
+    ]
+    degrees = 360 * (ring[:, None] == meeting[..., None]).mean(axis=2)
+    count = np.bincount(meeting.ravel(), minlength=n)
+    total = np.bincount(meeting.ravel(), degrees.ravel(), n)
+    return np.where(count > 0, total / np.maximum(count, 1), 180)
 
 
 def _shared_borders(regions: Labels, n: int) -> sparse.csr_array:
@@ -80,7 +114,7 @@ def _measure(regions: Labels, n: int) -> tuple[NDArray[np.float64], NDArray[np.f
     ids, run = regions.ravel()[first], np.diff(first, append=regions.size).astype(np.float64)
     y, left = np.divmod(first, regions.shape[1])
     x = left + (run - 1) / 2
-    area = np.bincount(ids, run, n)
+    area = np.bincount(ids, run, n).astype(np.float64)
     mean_y, mean_x, yy, xx, xy = (
         np.bincount(ids, run * term, n) / np.maximum(area, 1)
         for term in (y, x, y * y + 1 / 12, x * x + run**2 / 12, x * y)

@@ -9,8 +9,8 @@ from skimage.draw import line
 
 from semicontour._inputs.paint.geometry import Mask, Pieces
 
-SMALL_GAP = 6  # pixels, or 1.5 brush widths: any stroke may stop this short of another
-GAP_SHARE = 0.15  # two ends that face each other may be this share of their stroke's length apart
+SMALL_GAP = 8  # pixels, or 1.5 brush widths: any stroke may stop this short of another
+GAP_SHARE = 0.25  # two ends that face each other may be this share of their stroke's length apart
 LARGEST_GAP = 24  # but no more pixels than this, or 3 brush widths
 
 _RING = np.array([(-1, 0), (-1, 1), (0, 1), (1, 1), (1, 0), (1, -1), (0, -1), (-1, -1)])
@@ -33,7 +33,7 @@ def trim_and_bridge(skeleton: Mask, strokes: Pieces) -> tuple[Mask, list[tuple[P
 
     Returns the trimmed skeleton, and the two ends of each bridge.
     """
-    length = strokes.count(skeleton)
+    length = strokes.tally(skeleton)
     width = strokes.area / np.maximum(length, 1)
     padded = np.pad(skeleton, 1)
     paths = _loose_paths(padded, strokes, width)
@@ -46,16 +46,31 @@ def trim_and_bridge(skeleton: Mask, strokes: Pieces) -> tuple[Mask, list[tuple[P
     for path, _ in _loose_paths(padded, strokes, width) if paths else []:
         piece = strokes.ids[tuple(path[0])]
         brush, heading = width[piece], path[0] - path[-1]
+        if _leaves_image(path[0], strokes, brush):
+            continue
         small = max(SMALL_GAP, 1.5 * brush)
         large = np.clip(GAP_SHARE * length[piece], small, max(LARGEST_GAP, 3 * brush))
         # A skeleton stops half a brush short of the stroke's end.
-        ends.append(End(path[0], heading / np.hypot(*heading), small + brush, large + brush + 1))
+        reach, reach_to_end = max(small, large / 2) + brush, large + brush
+        ends.append(End(path[0], heading / np.hypot(*heading), reach, reach_to_end))
     return skeleton, _bridges(ends, skeleton) if ends else []
 
 
 def draw_bridge(mask: Mask, bridge: tuple[Point, Point]) -> None:
     """Set the pixels of a bridge in `mask`."""
     mask[line(*bridge[0], *bridge[1])] = True
+
+
+def _leaves_image(point: Point, strokes: Pieces, brush: float) -> bool:
+    """Tell whether the stroke touches the image's edge where its skeleton ends."""
+    (row, col), ids, near = point, strokes.ids, int(brush)
+    rows, cols = (
+        slice(max(0, row - near), row + near + 1),
+        slice(max(0, col - near), col + near + 1),
+    )
+    edges = [ids[y, cols] for y in (0, len(ids) - 1) if abs(y - row) <= near]
+    edges += [ids[rows, x] for x in (0, ids.shape[1] - 1) if abs(x - col) <= near]
+    return any(ids[row, col] in edge for edge in edges)
 
 
 def _loose_paths(

@@ -19,6 +19,8 @@ from semicontour._inputs.paint.regions import Role, assign_roles
 from semicontour._inputs.paint.skeleton import draw_bridge, trim_and_bridge
 
 DOT_BRUSHES = 1.6  # a piece no longer than this many brush widths is a dot
+SLIVER_SHARE = 0.04  # a sliver has less than this share of the usual region's area
+SLIVER_WIDTH = 0.6  # and is on average narrower than this share of the brush
 
 
 def read_strokes(
@@ -34,7 +36,7 @@ def read_strokes(
     wall = strokes.copy()
     for bridge in bridges:
         draw_bridge(wall, bridge)
-    regions = _regions(wall, wall & ~strokes, brush)
+    regions = _regions(wall, wall & ~strokes, pieces, brush)
     closed = borders(regions)
     beside = grow(closed)
     loose = _open_strokes(skeleton & ~beside, beside, brush)
@@ -61,7 +63,7 @@ def read_strokes(
 
 def _brush_width(pieces: Pieces, skeleton: Mask) -> float:
     """Return the width of the piece that holds the median pixel of the strokes' length."""
-    length = pieces.count(skeleton)
+    length = pieces.tally(skeleton)
     if not length.any():
         return 0.0
     return float(np.median(np.repeat(pieces.area / np.maximum(length, 1), length)))
@@ -70,7 +72,7 @@ def _brush_width(pieces: Pieces, skeleton: Mask) -> float:
 def _settle_blobs(pieces: Pieces, brush: float) -> tuple[Mask, int]:
     """Erase stray dots, and hollow out outlines that were filled in; count the dots."""
     strokes = pieces.ids > 0
-    usual_area = None
+    usual_area = 0.0
     n_dots = 0
     for i, box in enumerate(ndi.find_objects(pieces.ids), 1):
         extent = max(side.stop - side.start for side in box)
@@ -81,7 +83,7 @@ def _settle_blobs(pieces: Pieces, brush: float) -> tuple[Mask, int]:
         depth = ndi.distance_transform_edt(np.pad(blob, 1))[1:-1, 1:-1]
         if not tiny and 2 * depth.max() < DOT_BRUSHES * brush + 1:
             continue  # a short stroke
-        if not tiny and usual_area is None:
+        if not tiny and not usual_area:
             holes = np.sort(np.bincount(ndi.label(pieces.ids == 0)[0].ravel())[1:])[:-1]
             usual_area = np.median(holes) if holes.size else np.inf
         if tiny or pieces.area[i] < usual_area / 3:
@@ -92,18 +94,38 @@ def _settle_blobs(pieces: Pieces, brush: float) -> tuple[Mask, int]:
     return strokes, n_dots
 
 
-def _regions(wall: Mask, bridges: Mask, brush: float) -> Labels:
-    """Label what lies between the strokes, up to their middle, less slivers left by the brush."""
+def _regions(wall: Mask, bridges: Mask, pieces: Pieces, brush: float) -> Labels:
+    """Label what lies between the strokes, up to their middle, less slivers.
+
+    Where two outlines were drawn side by side, the brush leaves slivers narrower than itself.
+    """
     cores, n = ndi.label(~wall)
     area = np.bincount(cores.ravel(), minlength=n + 1)
     area[0] = 0
-    if n > 1:
-        usual = np.median(np.sort(area[area > 0])[:-1])
-        sliver = area < min(0.05 * usual, max(3, brush))
-        bridged = np.unique(cores[grow(bridges)]) if bridges.any() else []
-        sliver[bridged] |= area[bridged] < 0.05 * usual
-        cores = renumber(cores, (area > 0) & ~sliver)
+    ordered = np.sort(area)[:-1]  # the largest may be the outside
+    if ordered.any():
+        # Weighted by area, as slivers can outnumber the objects.
+        usual = ordered[np.searchsorted(np.cumsum(ordered), ordered.sum() / 2)]
+        sliver = (area > 0) & (area < SLIVER_SHARE * usual)
+        if sliver.any():
+            boxes = ndi.find_objects(cores)
+            for i in np.flatnonzero(sliver):
+                box = tuple(slice(max(0, side.start - 1), side.stop + 1) for side in boxes[i - 1])
+                sliver[i] = _is_sliver(cores[box] == i, bridges[box], pieces, box, brush)
+            cores = renumber(cores, (area > 0) & ~sliver)
     return spread(cores)
+
+
+def _is_sliver(
+    core: Mask, bridges: Mask, pieces: Pieces, box: tuple[slice, ...], brush: float
+) -> bool:
+    rim = grow(core) & ~core
+    if bridges[rim].any():
+        return True  # an overshoot, bridged back to its own outline
+    piece = pieces.ids[box][rim].max()
+    if pieces.holes[piece] == 1 and pieces.area[piece] < 2 * brush * (rim.sum() + 4 * brush):
+        return False  # a small outline of its own
+    return bool(2 * core.sum() / rim.sum() < max(SLIVER_WIDTH * brush, 1))
 
 
 def _open_strokes(lines: Mask, closed: Mask, brush: float) -> Labels:
@@ -111,7 +133,8 @@ def _open_strokes(lines: Mask, closed: Mask, brush: float) -> Labels:
     if not lines.any():
         return np.zeros(lines.shape, np.int32)
     ids, n = ndi.label(lines, np.ones((3, 3)))
-    keep = np.bincount(ids[lines], minlength=n + 1) > max(2, 1.5 * brush)
-    keep |= np.bincount(ids[grow(closed)], minlength=n + 1) == 0
-    keep[0] = False
+    near = closed
+    for _ in range(round(brush)):
+        near = grow(near)
+    keep = np.bincount(ids[lines & ~near], minlength=n + 1) > 0
     return renumber(ids, keep)

@@ -7,6 +7,7 @@ from semicontour._errors import InputError
 from semicontour._inputs.paint.geometry import Labels, Mask, borders, find_pieces
 
 CONTOUR, BACKGROUND = 1, 2
+USUAL_BRUSH = 18  # pixels; a wider shape has to be longer to count as a line
 WIDEST_BRUSH = 64
 
 
@@ -18,7 +19,9 @@ def looks_drawn(labels: Labels, *, numbered: bool = False) -> bool:
     """
     if labels.all() or not labels.any():
         return not labels.any()
-    pieces = find_pieces(labels)
+    if numbered and _is_network(labels):
+        return True
+    pieces = find_pieces(labels, connectivity=1)
     # Depth by steps along the axes is too large on diagonals by at most 1.41, and is quick.
     inner = np.pad((labels > 0) & ~borders(labels), 1)
     depth = ndi.distance_transform_cdt(inner, "taxicab")[1:-1, 1:-1]
@@ -26,9 +29,21 @@ def looks_drawn(labels: Labels, *, numbered: bool = False) -> bool:
     np.maximum.at(deepest, pieces.ids[depth > 0], depth[depth > 0])
     width = np.maximum(2 * deepest, 1)
     length = pieces.area / width**2  # in widths; 0.6 for a disc
-    drawn = length > np.where(pieces.holes > 0, 1.5, 8 if numbered else 2.2)
+    usual = width <= USUAL_BRUSH
+    as_loop, as_line = np.where(usual, 1.5, 2.5), np.where(usual & (not numbered), 2.2, 8)
+    drawn = length > np.where(pieces.holes > 0, as_loop, as_line)
+    drawn |= deepest == 0  # a diagonal line of one pixel falls into many pieces
     drawn &= width <= 2 * WIDEST_BRUSH
     return bool(pieces.area[drawn].sum() > pieces.area.sum() / 2)
+
+
+def _is_network(labels: Labels) -> bool:
+    """Tell whether the labels together enclose about a region each, however they overlap."""
+    painted = labels > 0
+    area = np.sort(np.bincount(ndi.label(~painted)[0][~painted])[1:])[:-1]
+    return bool(
+        area.sum() > 0.3 * painted.sum() and 2 * len(area) > len(np.unique(labels[painted]))
+    )
 
 
 def tidy_labels(labels: Labels, name: str) -> Labels:
