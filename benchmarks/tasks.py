@@ -25,7 +25,7 @@ SMALLEST_OBJECT = 20  # pixels; the truth has specks of its own
 
 class Task:
     def __init__(self, folder: Path, options: Options) -> None:
-        description = json.loads((folder / "task.json").read_text())
+        description = json.loads((folder / "task.json").read_bytes())
         self.folder, self.name = folder, folder.name
         self.painted: list[str] = description["painted"]
         self.scored: list[str] = options.limited(description["scored"])
