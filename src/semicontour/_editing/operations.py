@@ -1,0 +1,130 @@
+"""Merge, split and delete. Each takes a plane of labels and a gesture, and returns a new plane.
+
+A gesture is an (n, 2) array of rows and columns: one point for a click, several for a stroke.
+"""
+
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
+from skimage.draw import line
+from skimage.segmentation import watershed
+
+from .._errors import InputError
+from .corrections import Labels
+
+Mask = NDArray[np.bool_]
+Points = NDArray[np.floating]
+
+N_SEEDS = 8
+SNAP = 0.35  # how far a stroke may miss the contour, as a share of the object's inner radius
+WAIST = 0.1  # weight of the object's shape, which decides where no contour does
+SMALLEST_PART = 0.1
+
+
+def merge(labels: Labels, gesture: Points, *, joined: bool = True) -> Labels:
+    """Make one object of all that the gesture touches; of its points alone unless `joined`."""
+    strokes = [gesture] if joined else gesture[:, None]
+    ids = np.unique(np.concatenate([_touched(labels, stroke) for stroke in strokes]))
+    if len(ids) < 2:
+        raise InputError("Nothing to merge: drag from one object into another, or click both.")
+    return np.where(np.isin(labels, ids), ids[0], labels)
+
+
+def delete(labels: Labels, gesture: Points) -> Labels:
+    """Turn every object that the gesture touches into background."""
+    ids = _touched(labels, gesture)
+    if not len(ids):
+        raise InputError("Nothing to delete there: click inside an object.")
+    return np.where(np.isin(labels, ids), 0, labels)
+
+
+def split(labels: Labels, contours: NDArray[np.floating], gesture: Points, new_id: int) -> Labels:
+    """Cut the object under most of the gesture in two.
+
+    A click cuts along the strongest contour that crosses the object. A stroke cuts along the
+    strongest contour near the stroke, which need not reach the object's rim.
+
+    Parameters
+    ----------
+    labels : (Y, X) ndarray of int
+    contours : (Y, X) ndarray of float
+        Contour probability.
+    gesture : (n, 2) ndarray
+    new_id : int
+        The id of the smaller part.
+    """
+    under = labels[_trace(gesture, labels.shape)]
+    ids, counts = np.unique(under[under > 0], return_counts=True)
+    if not len(ids):
+        raise InputError("Nothing to split there: click inside an object, or draw across it.")
+    whole = labels == ids[counts.argmax()]
+    window = ndimage.find_objects(whole.view(np.uint8))[0]
+    mask, points = whole[window], gesture - [window[0].start, window[1].start]
+    depth = ndimage.distance_transform_edt(np.pad(mask, 1))[1:-1, 1:-1]
+    strength = ndimage.gaussian_filter(contours[window].astype(np.float32), 1)
+    if np.ptp(points, axis=0).max() < 3:
+        part = _part_at_click(mask, strength - WAIST * depth / depth.max(), depth, points[0])
+    else:
+        part = _part_along_stroke(mask, strength, max(1.5, SNAP * depth.max()), points)
+    if part is None:
+        raise InputError("This object cannot be split there. Draw a line right across it.")
+    result = labels.astype(np.int32)
+    result[window][part if 2 * part.sum() < mask.sum() else mask & ~part] = new_id
+    return result
+
+
+def _part_at_click(mask: Mask, relief: NDArray, depth: NDArray, click: Points) -> Mask | None:
+    """Flood from the click and from each of a few other spots; keep the highest watershed."""
+    inner = np.argwhere((depth >= 0.3 * depth.max()) & (relief <= np.median(relief[mask])))
+    if not len(inner):
+        return None
+    start = inner[np.linalg.norm(inner - click, axis=1).argmin()]
+    distance = np.linalg.norm(inner - start, axis=1)
+    best, best_height = None, -np.inf
+    for _ in range(N_SEEDS):
+        other = inner[distance.argmax()]
+        distance = np.minimum(distance, np.linalg.norm(inner - other, axis=1))
+        seeds = np.zeros(mask.shape, np.int32)
+        seeds[tuple(start)], seeds[tuple(other)] = 1, 2
+        part = watershed(relief, seeds, mask=mask) == 1
+        seam = ndimage.binary_dilation(part) & mask & ~part
+        if seam.any() and SMALLEST_PART <= part.sum() / mask.sum() <= 1 - SMALLEST_PART:
+            height = relief[seam].mean()
+            if height > best_height:
+                best, best_height = part, height
+    return best
+
+
+def _part_along_stroke(mask: Mask, strength: NDArray, snap: float, points: Points) -> Mask | None:
+    """Flood a band around the stroke from its two sides."""
+    heading = points[-1] - points[0]
+    if (length := np.linalg.norm(heading)) > 2 * snap:  # a loop has no ends to lengthen
+        onwards = heading / length * sum(mask.shape)
+        points = np.vstack([points[0] - onwards, points, points[-1] + onwards])
+    stroke = np.zeros(mask.shape, bool)
+    stroke[_trace(points, mask.shape)] = True
+    sides, _ = ndimage.label(mask & ~stroke)
+    areas = np.bincount(sides.ravel())[1:]
+    if len(areas) < 2:
+        return None
+    distance = ndimage.distance_transform_edt(~stroke)
+    seeds = np.zeros(mask.shape, np.int32)
+    for seed, side in enumerate(np.argsort(-areas)[:2] + 1, start=1):
+        own = sides == side
+        seeds[own & (distance >= min(snap, distance[own].max()))] = seed
+    return watershed(strength - WAIST * distance / snap, seeds, mask=mask) == 2
+
+
+def _touched(labels: Labels, gesture: Points) -> Labels:
+    ids = np.unique(labels[_trace(gesture, labels.shape)])
+    return ids[ids > 0]
+
+
+def _trace(gesture: Points, shape: tuple[int, ...]) -> tuple[NDArray, NDArray]:
+    """The pixels under a gesture that lie inside `shape`."""
+    points = np.rint(gesture).astype(int)
+    pixels = np.hstack([line(*a, *b) for a, b in pairwise([points[0], *points])]).T
+    rows, cols = pixels[((pixels >= 0) & (pixels < shape)).all(axis=1)].T
+    return rows, cols
