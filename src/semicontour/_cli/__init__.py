@@ -11,8 +11,8 @@ from collections.abc import Sequence
 from importlib import import_module
 from importlib.util import find_spec
 
-from .._errors import InputError
-from .console import describe, warn
+from semicontour._cli.console import describe, warn
+from semicontour._errors import InputError
 
 COMMANDS = ("demo", "train", "predict", "measure", "evaluate")
 

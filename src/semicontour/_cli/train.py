@@ -1,0 +1,89 @@
+"""Learn a model from painted images.
+
+Paint is paired with its image by name: a.tif with a.png, a_labels.tif, a_masks.tif or a.zip.
+Images without paint are the unlabeled data.
+"""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+from typing import Any
+
+from semicontour._cli.console import progress_bar, warn
+from semicontour._cli.options import add_channel_axis, add_overwrite, check_output, seed
+from semicontour._errors import InputError
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    """Declare the command's arguments."""
+    add = parser.add_argument
+    add("images", nargs="+", type=Path, metavar="IMAGES", help="files or folders, painted or not")
+    add(
+        "--paint",
+        required=True,
+        action="append",
+        type=Path,
+        metavar="DIR",
+        help="a folder of paint, or one file; may be repeated",
+    )
+    add("--out", required=True, type=Path, metavar="MODEL", help="the model file to write")
+    add("--complete", action="store_true", help="every contour in the painted images is traced")
+    add(
+        "--paint-style",
+        default="auto",
+        choices=("auto", "strokes", "outlines", "masks"),
+        help="how to read the paint, if the report shows that it was misread",
+    )
+    add(
+        "--preset",
+        default="default",
+        choices=("default", "quick", "paper"),
+        help="quick trades accuracy for speed; paper is the method as published",
+    )
+    add_channel_axis(parser)
+    add("--seed", default=0, type=seed, metavar="N", help="another seed gives another model")
+    add_overwrite(parser)
+
+
+def run(args: Namespace) -> int:
+    """Train, save the model, and print what was learned from what."""
+    from semicontour._estimator import SemiContour
+    from semicontour._files import open_image, open_paint
+
+    check_output(args.out, args.overwrite)
+    pairs, unpainted = _pair(args.images, args.paint)
+    images = [open_image(image, channel_axis=args.channel_axis) for image, _ in pairs]
+    paint = [open_paint(path, image) for image, (_, path) in zip(images, pairs, strict=True)]
+    unlabeled: list[Any] = []
+    for path in unpainted:
+        try:
+            unlabeled.append(open_image(path, channel_axis=args.channel_axis))
+        except InputError as error:
+            warn(f"Left out: {error}")
+
+    model = SemiContour(preset=args.preset, random_state=args.seed)
+    with progress_bar() as progress:
+        model.fit(
+            images,
+            paint,
+            unlabeled,
+            complete=args.complete,
+            paint_style=args.paint_style,
+            progress=progress,
+        )
+    model.save(args.out)
+    print(f"{model.report_}\nSaved {args.out}")
+    return 0
+
+
+def _pair(images: list[Path], paint: list[Path]) -> tuple[list[tuple[Path, Path]], list[Path]]:
+    from semicontour._files import find_pairs
+
+    pairing = find_pairs(images, paint)
+    for problem in pairing.problems:
+        warn(f"Left out: {problem}")
+    if not pairing.pairs:
+        raise InputError(
+            f"No paint in {', '.join(map(str, paint))} is paired with an image. "
+            "Name the paint of a.tif a_labels.tif or a.png."
+        )
+    return pairing.pairs, pairing.unpainted

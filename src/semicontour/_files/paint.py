@@ -1,0 +1,98 @@
+"""Opening a paint file, whatever it was saved as."""
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from semicontour._errors import InputError
+from semicontour._files.images import ImageFile, likely_channel_axis, open_image
+from semicontour._files.limits import MAX_PICTURE, MAX_READ, check_limit
+from semicontour._files.names import ROI_SUFFIXES, PathLike
+from semicontour._files.readers import reading
+from semicontour._files.readers.picture import read_palette_indices
+from semicontour._files.rois import read_rois, slice_of, to_figure
+from semicontour._inputs import Source
+from semicontour._inputs.paint.values import as_labels
+from semicontour._inputs.source import as_source, shape_without
+from semicontour._objects import draw_paint
+
+
+def open_paint(path: PathLike, image: Any) -> Source:
+    """Open the paint of an image.
+
+    Parameters
+    ----------
+    path : path
+        A label image, a drawing in colours, or an ImageJ ``.roi`` or ROI set (``.zip``).
+    image : array, ImageFile or tuple of int
+        The painted image, or the (..., Y, X) shape that paint for it has. ROIs are drawn to fit it.
+
+    Returns
+    -------
+    Source
+        Paint for `SemiContour.fit`, with the (..., Y, X) labels as its ``data``.
+    """
+    path = Path(path).expanduser()
+    if path.suffix.lower() in ROI_SUFFIXES:
+        return Source(_draw_rois(path, image), str(path), None)
+    return open_labels(path)
+
+
+def open_labels(path: Path) -> Source:
+    """Open a label image. One that was saved as colours is read at once, any other lazily."""
+    file = open_image(path)
+    if not (file.axes.endswith("XC") and file.shape[-1] <= 4):
+        # Programs often call the slices of a label stack channels, but labels have none.
+        return file if file.channel_axis is None else open_image(path, channel_axis=None)
+    advice = "Save it as a label image."
+    check_limit(path, math.prod(file.shape[:-1]), MAX_PICTURE, "pixels in colour", advice)
+    # The slices of a stack lie end to end, so that a colour is the same label in each.
+    colours = np.asarray(file).reshape(-1, *file.shape[-2:])
+    if file.shape[-1] == 2:  # grey and opacity
+        colours = colours[..., [0, 0, 0, 1]]
+    labels = as_labels(colours, file.name).reshape(file.shape[:-1])
+    with reading(path):
+        indices = read_palette_indices(path)
+    # A palette's indices are labels if 0 is the unpainted one, and no grey values say otherwise.
+    grey = (colours[..., :3] == colours[..., :1]).all()
+    if indices is not None and not grey and np.array_equal(indices > 0, labels > 0):
+        labels = indices
+    return Source(labels, file.name, None)
+
+
+def _draw_rois(path: Path, image: Any) -> NDArray[Any]:
+    with reading(path):
+        rois = read_rois(path)
+    shape, n_channels = _paint_shape(image, on_slices=any(map(slice_of, rois)))
+    check_limit(path, math.prod(shape), MAX_READ, "pixels to cover", "Paint on a smaller image.")
+    axes = image.geometry.axes if isinstance(image, ImageFile) else ""
+    with reading(path):
+        try:
+            figures = [to_figure(roi, shape[:-2], axes, n_channels) for roi in rois]
+            paint = draw_paint(figures, shape)
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from error
+        for roi, figure in zip(rois, figures, strict=True):
+            points = np.concatenate(figure.rings)
+            if (points.min(axis=0) > np.array(shape[-2:]) - 0.5).any() or min(points.max(0)) < -0.5:
+                raise InputError(
+                    f'{path} has a ROI, "{roi.name}", outside its image of shape {shape}. '
+                    "Check that it was drawn on that image."
+                )
+    return paint
+
+
+def _paint_shape(image: Any, on_slices: bool) -> tuple[tuple[int, ...], int]:
+    """Return the image's shape less channels, and how many channels ImageJ counts as slices."""
+    if isinstance(image, Sequence):
+        return tuple(image), 1
+    source = as_source(image, "The image")
+    shape, axis = source.shape, likely_channel_axis(source)
+    if axis is None and source.channel_axis == "auto" and len(shape) == 3 and not on_slices:
+        axis = 0
+    apart = axis is not None and axis % len(shape) < len(shape) - 1
+    return shape_without(shape, axis), shape[axis] if axis is not None and apart else 1

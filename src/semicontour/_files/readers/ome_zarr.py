@@ -1,0 +1,85 @@
+"""OME-Zarr up to version 0.5, and bare Zarr arrays."""
+
+import json
+import math
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from semicontour._errors import InputError
+from semicontour._files.geometry import calibrate
+from semicontour._files.limits import check_chunk
+from semicontour._files.readers.stored import Key, Stored
+
+
+def open_zarr(path: Path) -> Stored:
+    """Read a Zarr folder's metadata. Of a pyramid, the finest level is the image."""
+    import zarr
+
+    node = zarr.open(path.absolute(), mode="r")
+    if isinstance(node, zarr.Array):
+        return _describe(path, node, {})
+    attributes: Any = node.attrs.asdict()
+    if multiscales := attributes.get("ome", attributes).get("multiscales"):
+        paths = [dataset["path"] for dataset in multiscales[0]["datasets"]]
+        finest = _describe(path, node[paths[0]], multiscales[0])
+        coarser = (_describe(path, node[p], multiscales[0]) for p in paths[1:] if p in node)
+        return replace(
+            finest, coarser=tuple(Stored(s.shape, s.dtype, s.axes, s.read) for s in coarser)
+        )
+    members = sorted(set(node) - {"OME", "labels"})
+    if len(members) == 1:  # bioformats2raw keeps each image in a numbered group
+        return open_zarr(path / members[0])
+    if not members:
+        raise InputError(f"{path} holds no image. Copy or export it again.")
+    raise InputError(
+        f"{path} holds several images ({', '.join(members[:5])}). Give the folder of one, "
+        f"such as {path / members[0]}."
+    )
+
+
+def _describe(path: Path, array: Any, multiscale: dict[str, Any]) -> Stored:
+    notes = array.metadata.to_dict()
+    codecs = [notes.get(key) for key in ("filters", "compressor", "codecs")]
+    if "pickle" in json.dumps(codecs, default=repr).lower():
+        raise InputError(f"{path} stores pickles, which can run code. Save it as a plain array.")
+    check_chunk(path, math.prod(array.chunks) * array.dtype.itemsize)
+
+    # Version 0.3 lists names only. Before it, there were always five axes.
+    listed = multiscale.get("axes") or ("tczyx" if multiscale and array.ndim == 5 else ())
+    entries = [entry if isinstance(entry, dict) else {"name": entry} for entry in listed]
+    if entries and len(entries) != array.ndim:
+        raise InputError(
+            f"{path} lists {len(entries)} axes for shape {array.shape}. Export it again."
+        )
+    axes = _letters(entries) if entries else "Q" * array.ndim
+
+    scale, shift = np.ones(array.ndim), np.zeros(array.ndim)
+    for holder in (*multiscale.get("datasets", ())[:1], multiscale):
+        for step in holder.get("coordinateTransformations") or ():
+            scale, shift = scale * step.get("scale", 1), shift * step.get("scale", 1)
+            shift = shift + step.get("translation", 0)
+    units = [entry.get("unit") for entry in entries]
+    geometry = calibrate(*(dict(zip(axes, v, strict=False)) for v in (scale, units, shift)))
+    return Stored(tuple(array.shape), array.dtype, axes, partial(_read, array), geometry)
+
+
+def _letters(entries: list[dict[str, Any]]) -> str:
+    spatial = [entry for entry in entries if entry.get("type") == "space"]
+    letters = ""
+    for entry in entries:
+        name = str(entry.get("name", "")).upper()
+        if entry.get("type") in ("channel", "time"):
+            letters += entry["type"][0].upper()
+        elif name in ("T", "C", "Z", "Y", "X"):
+            letters += name
+        else:  # names are free; the order of the spatial axes is not
+            letters += "ZYX"[spatial.index(entry) - len(spatial)] if entry in spatial else "Q"
+    return letters
+
+
+def _read(array: Any, key: Key) -> Any:
+    return array[key]

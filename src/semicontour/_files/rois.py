@@ -1,0 +1,146 @@
+"""ImageJ's ROI files and ROI sets, in and out."""
+
+import math
+import re
+import zipfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from roifile import ROI_SUBTYPE, ROI_TYPE, ImagejRoi
+
+from semicontour._errors import InputError
+from semicontour._files.atomic import atomic_path
+from semicontour._files.geometry import Geometry
+from semicontour._files.limits import MAX_ROI_BYTES, MAX_ROIS, check_limit
+from semicontour._files.names import PathLike
+from semicontour._objects import Figure, LabelledImage, trace_objects
+
+MAX_ROI_COORDINATE = 60_535  # the format keeps 16 bits, some of them for negative numbers
+_LINES = {ROI_TYPE.LINE, ROI_TYPE.POLYLINE, ROI_TYPE.FREELINE, ROI_TYPE.ANGLE}
+_BACKGROUND = re.compile(r"(background|bg)(?![a-z])", re.IGNORECASE)
+_MOVE, _LINE, _CLOSE = 0, 1, 4  # the steps of a composite ROI's path
+
+
+def read_rois(path: Path) -> list[ImagejRoi]:
+    """Return the ROIs of a ``.roi`` or ``.zip`` file, less text and arrows."""
+    advice = "Split it into smaller sets."
+    if path.suffix.lower() == ".roi":
+        check_limit(path, path.stat().st_size, MAX_ROI_BYTES, "bytes", advice)
+        rois = [ImagejRoi.frombytes(path.read_bytes())]
+    else:
+        check_limit(path, path.stat().st_size, 2 * MAX_ROI_BYTES, "bytes", advice)
+        with zipfile.ZipFile(path) as archive:
+            members = [m for m in archive.infolist() if _is_roi(m.filename)]
+            if archive.infolist() and not members:
+                raise InputError(f"{path} holds no ImageJ ROIs. Save it from the ROI Manager.")
+            check_limit(path, len(members), MAX_ROIS, "ROIs", advice)
+            size = sum(member.file_size for member in members)
+            check_limit(path, size, MAX_ROI_BYTES, "bytes once unpacked", advice)
+            rois = [ImagejRoi.frombytes(_unpack(path, archive, member)) for member in members]
+    return [r for r in rois if r.subtype not in (ROI_SUBTYPE.TEXT, ROI_SUBTYPE.ARROW)]
+
+
+def slice_of(roi: ImagejRoi) -> int:
+    """Return the highest slice or frame number that `roi` carries, from 1, or 0 for none."""
+    return int(max(roi.position, roi.z_position, roi.t_position))
+
+
+def to_figure(roi: ImagejRoi, stack: tuple[int, ...], axes: str, n_channels: int) -> Figure:
+    """Convert a ROI for an image with these stack axes. One named "background" marks that."""
+    background = bool(_BACKGROUND.match(roi.name))
+    if roi.roitype == ROI_TYPE.POINT and not background:
+        raise InputError(f'ROI "{roi.name}" is points, not an outline or a line. Delete it.')
+    closed = roi.roitype not in {*_LINES, ROI_TYPE.POINT}
+    if roi.roitype == ROI_TYPE.OVAL:
+        rings = [_oval(roi)]
+    else:
+        rings = [np.asarray(ring, float)[:, ::-1] for ring in roi.coordinates(multi=True)]
+    if roi.roitype == ROI_TYPE.POINT:
+        rings = list(rings[0][:, np.newaxis])
+    # ImageJ puts whole numbers at pixel corners for areas, and at pixel centres for lines.
+    rings = [ring - 0.5 * closed for ring in rings]
+    return Figure(rings, closed, _index(roi, stack, axes, n_channels), background)
+
+
+def write_rois(path: PathLike, labels: Any, geometry: Geometry | None = None) -> None:
+    """Write each object in each slice of (..., Y, X) `labels` to an ImageJ ROI set."""
+    shape = LabelledImage(labels).shape
+    advice = "ImageJ ROIs reach no further; save labels instead."
+    check_limit(path, max(shape[-2:], default=0), MAX_ROI_COORDINATE, "pixels a side", advice)
+    axes = (geometry or Geometry()).name_axes(len(shape)) or ""
+    with (
+        atomic_path(path) as partial,
+        zipfile.ZipFile(partial, "w", zipfile.ZIP_DEFLATED) as archive,
+    ):
+        for label, figure in trace_objects(labels):
+            roi = _to_roi(figure)
+            roi.name = "-".join(f"{n:04}" for n in (*(i + 1 for i in figure.index), label))
+            if len(axes) == 4:
+                where = dict(zip(axes, figure.index, strict=False))
+                roi.z_position, roi.t_position = where["Z"] + 1, where["T"] + 1
+            elif figure.index:
+                roi.position = int(np.ravel_multi_index(figure.index, shape[:-2])) + 1
+            archive.writestr(f"{roi.name}.roi", roi.tobytes())
+
+
+def _is_roi(name: str) -> bool:
+    return name.lower().endswith(".roi") and not Path(name).name.startswith("._")
+
+
+def _unpack(path: Path, archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
+    if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):  # others: unbounded
+        raise InputError(f"{path} is packed in a way ImageJ cannot read. Save it from ImageJ.")
+    with archive.open(member) as stream:
+        return stream.read(member.file_size)
+
+
+def _oval(roi: ImagejRoi) -> NDArray[np.float64]:
+    top, left, bottom, right = roi.top, roi.left, roi.bottom, roi.right
+    angles = np.linspace(0, 2 * np.pi, 180, endpoint=False)
+    y = (top + bottom + (bottom - top) * np.sin(angles)) / 2
+    return np.column_stack([y, (left + right + (right - left) * np.cos(angles)) / 2])
+
+
+def _index(roi: ImagejRoi, stack: tuple[int, ...], axes: str, n_channels: int) -> tuple[int, ...]:
+    if not stack:
+        return ()
+    z, t = roi.z_position, roi.t_position
+    if len(stack) == 1 and (z or t):
+        return (max(z, t) - 1,)
+    if len(stack) == 2 and z and t:
+        return (z - 1, t - 1) if axes == "ZT" else (t - 1, z - 1)
+    position = roi.position
+    if not position and (named := re.fullmatch(r"(\d{4,})-\d{4,}-\d{4,}(-\d+)?", roi.name)):
+        position = int(named[1])  # the ROI Manager names a ROI slice-y-x
+    if not 0 < position <= n_channels * math.prod(stack):
+        raise InputError(
+            f'ROI "{roi.name}" is on none of the {math.prod(stack)} slices of its image. '
+            "Set its position in the ROI Manager's Properties."
+        )
+    return tuple(map(int, np.unravel_index((position - 1) // n_channels, stack)))
+
+
+def _to_roi(figure: Figure) -> ImagejRoi:
+    rings = [np.rint(ring[:, ::-1] + 0.5).astype(np.int32) for ring in figure.rings]
+    corners = np.concatenate(rings)
+    roi = ImagejRoi()
+    roi.left, roi.top = corners.min(axis=0).tolist()
+    roi.right, roi.bottom = corners.max(axis=0).tolist()
+    if len(rings) == 1:
+        roi.roitype = ROI_TYPE.TRACED
+        roi.integer_coordinates, roi.n_coordinates = corners - corners.min(axis=0), len(corners)
+    else:
+        roi.roitype = ROI_TYPE.RECT
+        roi.multi_coordinates = np.fromiter(_path(rings), np.float32)
+        roi.shape_roi_size = len(roi.multi_coordinates)
+    return roi
+
+
+def _path(rings: list[NDArray[np.int32]]) -> Iterator[int]:
+    for ring in rings:
+        for k, (x, y) in enumerate(ring.tolist()):
+            yield from (_LINE if k else _MOVE, x, y)
+        yield _CLOSE

@@ -1,0 +1,74 @@
+"""One public function for every way to save a result."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from semicontour._errors import InputError
+from semicontour._files.geometry import Geometry, symbol
+from semicontour._files.names import TIFF_SUFFIXES, PathLike
+from semicontour._files.rois import write_rois
+from semicontour._files.writers.arrays import write_image, write_labels
+from semicontour._files.writers.overlay import write_overlay
+from semicontour._files.writers.table import with_unit, write_table
+from semicontour._inputs.source import as_source
+from semicontour._objects import check_pixel_size, measure
+
+
+def export(
+    path: PathLike,
+    result: Any,
+    image: Any = None,
+    *,
+    pixel_size: float | Sequence[float] | None = None,
+    unit: str = "µm",
+) -> None:
+    """Save objects or contours in the form that `path`'s suffix names, replacing any such file.
+
+    Parameters
+    ----------
+    path : path
+        ``.tif`` or ``.zarr`` for the array itself, ``.csv`` for the table of `measure`, ``.zip``
+        for an ImageJ ROI set, ``.png`` for outlines drawn on `image`.
+    result : (..., Y, X) array
+        Integer labels. For ``.tif`` and ``.zarr``, also a float map such as contours. A dask array
+        is streamed.
+    image : array or ImageFile, optional
+        The image that `result` was made from. A file lends its axes and pixel size.
+    pixel_size : float or (float, float), optional
+        A pixel's height and width, in place of the file's.
+    unit : str
+        The unit of `pixel_size`, if that is given.
+    """
+    path = Path(path).expanduser()
+    suffix = path.suffix.lower()
+    geometry = choose_geometry([image, result], pixel_size, unit)
+    result = as_source(result, f"The array for {path}")
+    if suffix in {*TIFF_SUFFIXES, ".zarr"}:
+        (write_image if result.data.dtype.kind == "f" else write_labels)(path, result, geometry)
+    elif suffix == ".csv":
+        table = measure(result, image, pixel_size=geometry.pixel_size)
+        write_table(path, with_unit(table, geometry))
+    elif suffix == ".zip":
+        write_rois(path, result, geometry)
+    elif suffix == ".png" and image is not None:
+        write_overlay(path, image, result)
+    elif suffix == ".png":
+        raise InputError(f"{path} would show outlines on their image, so give the image too.")
+    else:
+        raise InputError(f"{path} names no format. End it in .tif, .zarr, .csv, .zip or .png.")
+
+
+def choose_geometry(
+    files: Sequence[Any], pixel_size: float | Sequence[float] | None, unit: str
+) -> Geometry:
+    """Return the geometry of the first calibrated of `files`, with `pixel_size` if it is given."""
+    known = [file.geometry for file in files if isinstance(getattr(file, "geometry", 0), Geometry)]
+    geometry = next((g for g in known if g.steps), known[0] if known else Geometry())
+    if pixel_size is None:
+        return geometry
+    height, width = check_pixel_size(pixel_size)
+    same_unit = geometry.unit == symbol(unit)
+    steps = {a: step for a, step in geometry.steps.items() if a == "T" or same_unit}
+    return replace(geometry, steps={**steps, "Y": height, "X": width}, unit=symbol(unit), origin={})

@@ -1,0 +1,52 @@
+"""Writing CSV that spreadsheets show as it is."""
+
+import csv
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from semicontour._files.atomic import atomic_path
+from semicontour._files.geometry import Geometry, symbol
+from semicontour._files.names import PathLike
+
+_FORMULA_STARTS = ("=", "+", "-", "@")
+
+
+def write_table(path: PathLike, columns: Mapping[str, Any]) -> None:
+    """Write equally long `columns` as UTF-8 CSV, with a header row.
+
+    Text that a spreadsheet would run as a formula gets a leading apostrophe. NaN is an empty cell.
+    """
+    cells = [c.tolist() if isinstance(c, np.ndarray) else list(c) for c in columns.values()]
+    texts = (cell for column in (columns, *cells) for cell in column if isinstance(cell, str))
+    # Excel takes a file for UTF-8 only by its byte-order mark, which trips up simpler readers.
+    encoding = "utf-8" if all(map(str.isascii, texts)) else "utf-8-sig"
+    with (
+        atomic_path(path) as partial,
+        partial.open("w", encoding=encoding, errors="backslashreplace", newline="") as stream,
+    ):
+        writer = csv.writer(stream)
+        writer.writerow(map(_format, columns))
+        writer.writerows(map(_format, row) for row in zip(*cells, strict=True))
+
+
+def with_unit(columns: Mapping[str, Any], geometry: Geometry | None) -> dict[str, Any]:
+    """Return measurements with a column that names their unit of length."""
+    unit = "pixel"
+    if geometry is not None and geometry.pixel_size is not None:
+        unit = (symbol(geometry.unit) or "unknown").replace("µ", "u")
+    return {**columns, "unit": [unit] * len(columns["label"])}
+
+
+def _format(cell: Any) -> str:
+    if cell is None:
+        return ""
+    if isinstance(cell, float | np.floating):
+        return "" if math.isnan(cell) else f"{cell:.9g}"
+    if isinstance(cell, int | np.integer):
+        return str(cell)
+    text = str(cell)
+    risky = text.lstrip().startswith(_FORMULA_STARTS) or text.startswith(("\t", "\r"))
+    return "'" + text if risky else text
