@@ -1,0 +1,52 @@
+"""How the plugin's own layers are made and how they look."""
+
+from typing import Any
+
+import numpy as np
+from napari.layers import Image, Labels, Layer
+from napari.utils.colormaps import Colormap, CyclicLabelColormap, label_colormap
+
+from .grid import Grid
+from .marks import mark
+
+# Bottom to top, above their image and below its paint.
+KINDS = ("segments", "contours", "uncertainty", "reading", "preview", "proofreading")
+
+_YELLOW, _BLUE, _GREEN, _RED = (1, 0.85, 0, 1), (0.1, 0.6, 1, 1), (0.1, 0.9, 0.4, 0.4), (1, 0, 0, 1)
+_GLOWS = {"contours": (0, 1, 1), "preview": (0, 1, 0.2), "uncertainty": (1, 0.35, 0)}
+
+
+def output_layer(kind: str, name: str, data: Any, grid: Grid) -> Layer:
+    """Make a layer of one of `KINDS`. A list of arrays is a pyramid."""
+    common = {"name": name, "metadata": mark(output=kind), **grid.placement()}
+    common["multiscale"] = isinstance(data, list)
+    if kind in _GLOWS:
+        # Clear where the value is low: additive blending would vanish on a bright-field image.
+        colours = [(*_GLOWS[kind], 0), (*_GLOWS[kind], 0), (*_GLOWS[kind], 1), (*_GLOWS[kind], 1)]
+        glow = Colormap(colours, name=f"semicontour {kind}", controls=[0, 0.1, 0.8, 1])
+        return Image(data, rgb=False, colormap=glow, contrast_limits=(0, 1), opacity=0.8, **common)
+    if kind == "segments":
+        return Labels(data, opacity=0.35, **common)
+    first = [_RED, _BLUE, _GREEN] if kind == "reading" else [_RED]
+    return Labels(data, colormap=_starting_with(first), opacity=0.9, **common)
+
+
+def paint_look() -> dict[str, Any]:
+    """Return keyword arguments for a paint layer: yellow contours and blue background."""
+    return {"colormap": _starting_with([_YELLOW, _BLUE]), "opacity": 0.8}
+
+
+def brush_size(shape: tuple[int, ...]) -> int:
+    """A brush that shows as a line when the whole image is in view."""
+    return int(np.clip(round(max(shape[-2:]) / 200), 3, 8))
+
+
+def narrow(labels: Any) -> Any:
+    """Copy labels into 16 bits if they fit. napari compiles code, for seconds, to show more."""
+    return labels.astype(np.uint16 if labels.max(initial=0) < 2**16 - 1 else np.uint32)
+
+
+def _starting_with(first: list[Any]) -> CyclicLabelColormap:
+    colours = np.array(label_colormap(49).colors)
+    colours[1 : len(first) + 1] = first
+    return CyclicLabelColormap(colors=colours)

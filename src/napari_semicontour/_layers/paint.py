@@ -1,0 +1,159 @@
+"""Labels and Shapes layers as paint on an image's grid."""
+
+import zlib
+from dataclasses import dataclass, replace
+from typing import Any, Self, TypeAlias
+
+import numpy as np
+from napari.layers import Labels, Shapes
+from numpy.typing import NDArray
+
+from semicontour._errors import InputError
+
+from .grid import Grid, box_corners, transform, unit_ratio
+from .images import is_large, level_data
+
+PaintLayer: TypeAlias = Labels | Shapes
+Outline = tuple[str, NDArray[np.float32]]  # napari's shape type, and (n, ndim) vertices
+
+ERASER, CONTOUR, BACKGROUND = 0, 1, 2
+MAX_OUTSIDE = 0.1  # with more of its paint off the image, a layer was made for another image
+
+
+@dataclass(frozen=True)
+class Paint:
+    """What a paint layer holds, for a thread to work on: `labels` or `outlines`."""
+
+    name: str
+    grid: Grid
+    labels: Any = None
+    outlines: tuple[Outline, ...] = ()
+
+    @classmethod
+    def of(cls, layer: PaintLayer) -> Self:
+        """Take the layer's content without reading or copying an array."""
+        if isinstance(layer, Labels):
+            return cls(layer.name, Grid.of(layer), level_data(layer))
+        vertices = (np.array(points, np.float32) for points in layer.data)
+        outlines = tuple(zip(layer.shape_type, vertices, strict=True))
+        return cls(layer.name, Grid.of(layer), outlines=outlines)
+
+    @property
+    def stays_lazy(self) -> bool:
+        """Whether the labels are too large to be read whole."""
+        lazy = self.labels is not None and not isinstance(self.labels, np.ndarray)
+        return lazy and is_large(self.labels.shape)
+
+    def frozen(self) -> Self:
+        """Copy the labels, if they are small, so that the user can go on painting."""
+        if self.labels is None or is_large(self.labels.shape):
+            return self
+        return replace(self, labels=np.array(self.labels))
+
+    def fingerprint(self) -> str:
+        """Return a text that changes with the paint, and is empty if there is none."""
+        if self.stays_lazy:
+            return "unread"
+        if self.labels is None:
+            parts = [points for _, points in self.outlines]
+        else:
+            labels = np.asarray(self.labels)
+            parts = [labels[index] for index in np.ndindex(labels.shape[:-2])]
+        checksum, painted = 0, bool(self.outlines)
+        for part in parts:
+            checksum = zlib.crc32(np.ascontiguousarray(part).data, checksum)
+            painted = painted or bool(part.any())
+        return f"{checksum:08x}" if painted else ""
+
+    def on(self, grid: Grid, image: str, channel_axis: int | None = None) -> Any:
+        """Return the paint as an array on `grid`, that of the image named `image`.
+
+        Raises
+        ------
+        InputError
+            If the paint does not lie on the image.
+        """
+        paint = self
+        if channel_axis is not None and len(self.grid.shape) == len(grid.shape) + 1:
+            paint = self._through(channel_axis)
+        if len(paint.grid.shape) != len(grid.shape):
+            raise paint._refusal(grid, image, "has another number of axes than")
+        units = np.diag([*map(unit_ratio, paint.grid.units, grid.units), 1])
+        to_image = np.linalg.inv(grid.matrix) @ units @ paint.grid.matrix
+        if paint.labels is None:
+            return paint._drawn(to_image, grid, image)
+        aligned = np.allclose(to_image, np.eye(len(to_image)), atol=1e-6)
+        if aligned and paint.grid.shape == grid.shape:
+            return paint.labels
+        # Smaller and never placed: more likely made at another resolution than for one corner.
+        if paint.stays_lazy or (aligned and np.less(paint.grid.shape, grid.shape).any()):
+            raise paint._refusal(grid, image, "is not on the grid of")
+        return paint._resampled(to_image, grid, image)
+
+    def _through(self, axis: int) -> Self:
+        """Paint on any channel is paint on the image."""
+        labels = None if self.labels is None else np.max(self.labels, axis)
+        outlines = tuple((kind, np.delete(points, axis, 1)) for kind, points in self.outlines)
+        return replace(self, grid=self.grid.without(axis), labels=labels, outlines=outlines)
+
+    def _drawn(self, to_image: NDArray[np.float64], grid: Grid, image: str) -> NDArray[Any]:
+        from semicontour._objects import Figure, draw_paint
+
+        figures = []
+        for kind, vertices in self.outlines:
+            points = transform(to_image, _ellipse(vertices) if kind == "ellipse" else vertices)
+            planes = np.rint(points[:, :-2]).astype(int)
+            if (planes != planes[0]).any() or not _inside(planes[:1], grid.shape[:-2]).all():
+                raise self._refusal(grid, image, "has a shape that is not on one slice of")
+            closed = kind not in ("line", "path")
+            figures.append(Figure([points[:, -2:]], closed, tuple(planes[0].tolist())))
+        drawn = draw_paint(figures, grid.shape)
+        if figures and not drawn.any():
+            raise self._refusal(grid, image, "lies outside")
+        return drawn
+
+    def _resampled(self, to_image: NDArray[np.float64], grid: Grid, image: str) -> NDArray[Any]:
+        from scipy import ndimage
+
+        labels = np.asarray(self.labels)
+        result = np.zeros(grid.shape, labels.dtype)
+        painted = np.argwhere(labels)
+        if not len(painted):
+            return result
+        targets = np.rint(transform(to_image, painted)).astype(int)
+        inside = _inside(targets, grid.shape)
+        if 1 - inside.mean() > MAX_OUTSIDE:
+            raise self._refusal(grid, image, "lies partly outside")
+        box = transform(to_image, box_corners(painted.min(0) - 1, painted.max(0) + 1))
+        low = np.clip(np.floor(box.min(0)), 0, grid.shape).astype(int)
+        high = np.clip(np.ceil(box.max(0)) + 1, 0, grid.shape).astype(int)
+        to_paint = np.linalg.inv(to_image)
+        result[tuple(map(slice, low, high))] = ndimage.affine_transform(
+            labels,
+            to_paint[:-1, :-1],
+            transform(to_paint, low),
+            output_shape=tuple(high - low),
+            order=0,
+            mode="grid-constant",
+        )
+        if abs(np.linalg.det(to_image)) < 1.5:  # or thin strokes would fall between the samples
+            result[tuple(targets[inside].T)] = labels[tuple(painted[inside].T)]
+        return result
+
+    def _refusal(self, grid: Grid, image: str, fault: str) -> InputError:
+        shape = "" if self.labels is None else f" of shape {self.grid.shape}"
+        return InputError(
+            f"The paint layer “{self.name}”{shape} {fault} the image “{image}” of shape "
+            f"{grid.shape}. Give it the scale and position that lay it on the image, or untie it."
+        )
+
+
+def _inside(points: NDArray[Any], shape: tuple[int, ...]) -> Any:
+    return ((points >= 0) & (points < shape)).all(axis=1)
+
+
+def _ellipse(box: NDArray[np.float32]) -> NDArray[Any]:
+    """napari keeps an ellipse as the four corners of its box."""
+    angles = np.linspace(0, 2 * np.pi, 64, endpoint=False)[:, None]
+    first, second = (box[1] - box[0]) / 2, (box[3] - box[0]) / 2
+    return box.mean(axis=0) + np.cos(angles) * first + np.sin(angles) * second

@@ -1,0 +1,82 @@
+"""Which image a paint layer was made for. napari does not say, so names and places must."""
+
+import re
+from collections.abc import Sequence
+
+from napari.layers import Image, Labels, Layer
+
+from .grid import Grid
+from .images import stem
+from .paint import PaintLayer
+
+
+def image_named_by(paint: PaintLayer, images: Sequence[Image]) -> Image | None:
+    """Find the image whose name is in the paint's: "a - Labels", "a_masks" or "paint a"."""
+    words = f" {_words(paint.name)} "
+    lengths = {
+        image: max(
+            (len(name) for name in _names(image) if name and f" {name} " in words), default=0
+        )
+        for image in images
+    }
+    longest = max(lengths.values(), default=0)
+    named = [image for image in images if longest and lengths[image] == longest]
+    exact = [image for image in named if image.name in paint.name]
+    return exact[0] if len(exact) == 1 else named[0] if len(named) == 1 else None
+
+
+def image_under(
+    paint: PaintLayer, images: Sequence[Image], layers: Sequence[Layer]
+) -> tuple[Image | None, bool]:
+    """Find the image that the paint fits, and tell whether no other would do as well.
+
+    Among several, a number in both names decides; then what the painter saw, which is the nearest
+    visible image below the paint in `layers`.
+    """
+    grid, grids = Grid.of(paint), {image: Grid.of(image) for image in images}
+    candidates = list(images)
+    if isinstance(paint, Labels):
+        candidates = (
+            [image for image in images if grids[image].coincides(grid)]
+            or [image for image in images if _same_size(grids[image].shape, grid.shape)]
+            or [image for image in images if grids[image].overlaps(grid)]
+        )
+    elif paint.data:
+        low, high = paint.extent.world[:, -2:]
+        candidates = [
+            image
+            for image in images
+            if (grids[image].bounds[0, -2:] < high).all()
+            and (grids[image].bounds[1, -2:] > low).all()
+        ]
+    if len(candidates) <= 1:
+        return (candidates[0], True) if candidates else (None, False)
+    numbered = [image for image in candidates if _numbers(image.name) == _numbers(paint.name) != []]
+    if len(numbered) == 1:
+        return numbered[0], False
+    place = {layer: index for index, layer in enumerate(layers)}
+    below = [image for image in candidates if place[image] < place[paint]] or candidates
+    return max(below, key=lambda image: (image.visible, place[image])), False
+
+
+def channel_axis_for(image: tuple[int, ...], paint: tuple[int, ...]) -> int | None:
+    """Return the axis, first or last, that an image has and its paint lacks."""
+    if len(image) > 2 and image[1:] == paint:
+        return 0
+    return len(paint) if len(image) > 2 and image[:-1] == paint else None
+
+
+def _same_size(image: tuple[int, ...], paint: tuple[int, ...]) -> bool:
+    return image == paint or channel_axis_for(image, paint) is not None
+
+
+def _names(image: Image) -> set[str]:
+    return {_words(image.name), _words(stem(image.name)), _words(image.name.removesuffix(".ome"))}
+
+
+def _words(name: str) -> str:
+    return " ".join(re.findall(r"[^\W_]+", name.casefold()))
+
+
+def _numbers(name: str) -> list[int]:
+    return [int(digits) for digits in re.findall(r"\d{1,18}", stem(name))]

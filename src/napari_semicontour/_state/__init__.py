@@ -1,0 +1,1 @@
+"""What the widgets share and what their buttons do. Nothing here needs Qt."""

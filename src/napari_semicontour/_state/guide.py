@@ -1,0 +1,70 @@
+"""Takes the user to where paint would teach the most."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from semicontour._errors import InputError
+from semicontour._workers import Progress
+
+from .._layers.paint import CONTOUR
+from .brush import pick_brush
+from .entry import Entry, Inputs
+from .lane import Step
+from .state import State
+from .training import need_model
+
+IN_VIEW = 4  # objects across the view at a spot
+
+
+class Guide:
+    """Each press goes to the best spot that this model has not sent the user to yet."""
+
+    def __init__(self, state: State) -> None:
+        self._state = state
+        self._model: object = None
+        self._visited: list[tuple[Entry, tuple[int, ...]]] = []
+
+    def next_spot(self) -> None:
+        state = self._state
+        images = [(entry.inputs(), entry.tree) for entry in state.used() if entry.tree is not None]
+        if not images:
+            raise InputError("No image has results in memory to go by. Press Train first.")
+        model = need_model(state)
+        if model is not self._model:
+            self._model, self._visited = model, []
+        job = partial(self._find, images, model.model_.object_size)
+        state.work.start(job, "Looking for the best spot")
+
+    def _find(
+        self, images: list[tuple[Inputs, Any]], size: float, progress: Progress
+    ) -> Iterator[Step]:
+        from semicontour._guidance import suggest_spots, uncertainty
+
+        maps, paints = [], []
+        for k, (image, tree) in enumerate(images):
+            progress("Looking for the best spot", k / len(images))
+            maps.append(uncertainty(tree.contours, tree.objectness))
+            own = [np.asarray(image.on_grid(paint)) for paint, _ in image.paints]
+            paints.append(np.maximum.reduce(own) if own else None)
+        for spot in suggest_spots(maps, paints, size, n=len(self._visited) + 1):
+            place = (images[spot.image][0].entry, spot.position)
+            if place not in self._visited:
+                yield partial(self._go, *place, size)
+                yield partial(pick_brush, self._state, CONTOUR)
+                return
+        yield partial(self._state.say, "No doubtful spot is left. Train again.")
+
+    def _go(self, entry: Entry, position: tuple[int, ...], size: float) -> None:
+        self._visited.append((entry, position))
+        view = self._state.view
+        if entry in self._state.catalog.entries:
+            view.choose(entry)
+            view.show("uncertainty", True)
+            span = IN_VIEW * size * np.array(entry.grid.steps[-2:])
+            view.look_at(entry.grid.to_world(position), span)
+            self._state.say(
+                "The model is unsure where it glows. Outline the objects in the middle."
+            )

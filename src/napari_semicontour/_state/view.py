@@ -1,0 +1,182 @@
+"""What is on the screen: the chosen image with its own paint and results, and no other."""
+
+from typing import Any
+from weakref import WeakSet
+
+import numpy as np
+from napari.components import ViewerModel
+from napari.layers import Layer
+
+from .._layers.grid import Grid, box_corners
+from .._layers.looks import KINDS, output_layer
+from .catalog import Catalog
+from .entry import Entry
+
+_HIDDEN_AT_FIRST = ("uncertainty", "reading")
+
+
+class View:
+    """Shows entries and their output layers.
+
+    Attributes
+    ----------
+    chosen : Entry or None
+        The image that the buttons act on.
+    shown : dict
+        For each kind of output, whether the user wants to see it.
+    """
+
+    def __init__(self, viewer: ViewerModel, catalog: Catalog) -> None:
+        self.viewer, self._catalog = viewer, catalog
+        self.chosen: Entry | None = None
+        self.shown = {kind: kind not in _HIDDEN_AT_FIRST for kind in KINDS}
+        self._hidden: WeakSet[Layer] = WeakSet()  # by us, not by the user
+        self._known: list[Entry] = []
+        self._active: Layer | None = None
+        self._placed: dict[Entry, tuple[Grid, str]] = {}
+
+    def follow(self) -> bool:
+        """Choose the image that the user opened or selected in napari. Tell if anything changed."""
+        entries, layers = self._catalog.entries, self.viewer.layers
+        active, known = layers.selection.active, self._known
+        was_active, self._active, self._known = self._active, active, list(entries)
+        new = [entry for entry in entries if entry not in known and entry.channels[0].visible]
+        if new or (entries and self.chosen not in entries):
+            candidates = new or entries
+            painted = [entry for entry in candidates if entry.ties]
+            self.choose(painted[0] if painted else candidates[-1], select=False)
+        elif not entries:
+            self.chosen = None
+        elif active is not was_active and was_active in layers and known == entries:
+            owner = self._catalog.owner(active)
+            if owner is not None and owner is not self.chosen:
+                self.choose(owner, select=False)
+        return active is not was_active or known != entries
+
+    def choose(self, entry: Entry, *, select: bool = True) -> None:
+        """Show `entry` and hide the images that lie over or under it."""
+        before, self.chosen = self.chosen, entry
+        for other in self._catalog.entries:
+            if other is not entry and other.grid.overlaps(entry.grid):
+                self._hide(other.layers)
+        all_off = not any(x.visible or x in self._hidden for x in entry.channels)
+        for layer in entry.channels:
+            _set_visible(layer, layer.visible or all_off or layer in self._hidden)
+            self._hidden.discard(layer)
+        for tie in entry.ties:
+            _set_visible(tie.layer, True)
+        for kind, layer in entry.outputs.items():
+            _set_visible(layer, self.shown[kind])
+        active = self.viewer.layers.selection.active
+        # A hidden layer must not stay selected: napari would go on painting into it.
+        if active not in entry.layers and (select or active is None or not active.visible):
+            self.select(entry.ties[-1].layer if entry.ties else entry.channels[0])
+        if before is not None and not before.grid.coincides(entry.grid):
+            low, high = entry.grid.bounds
+            self.look_at((low + high) / 2, (high - low)[-2:] * 1.05, keep_slice=True)
+
+    def select(self, layer: Layer) -> None:
+        self.viewer.layers.selection.active = self._active = layer
+
+    def show(self, kind: str, shown: bool) -> None:
+        """Switch one kind of output on or off, for whichever image is chosen."""
+        self.shown[kind] = shown
+        for entry in self._catalog.entries:
+            if kind in entry.outputs:
+                _set_visible(entry.outputs[kind], shown and self._on_screen(entry))
+            else:
+                entry.done.pop(kind, None)
+
+    def put(self, entry: Entry, kind: str, data: Any, grid: Grid | None = None) -> None:
+        """Update or add an output layer. It lies on the image, or on `grid`, a window of it."""
+        self._catalog.sync()
+        if entry not in self._catalog.entries:
+            return
+        layer, grid = entry.outputs.get(kind), grid or entry.grid
+        form = (len(grid.shape), isinstance(data, list))
+        if layer is not None and (layer.ndim, layer.multiscale) == form:
+            layer.data = data
+            _place(layer, grid)
+            return
+        self.remove(entry, kind)
+        layer = output_layer(kind, f"{entry.name} {kind}", data, grid)
+        layer.visible = self.shown[kind] and self._on_screen(entry)
+        lower = [entry.outputs[k] for k in KINDS[: KINDS.index(kind)] if k in entry.outputs]
+        entry.outputs[kind] = layer
+        self.insert(layer, [*entry.channels, *lower])
+
+    def insert(self, layer: Layer, above: list[Layer]) -> None:
+        """Add a layer without taking the selection, and so the brush, from the user."""
+        layers = self.viewer.layers
+        selected = list(layers.selection)
+        layers.insert(max(layers.index(other) for other in above) + 1, layer)
+        if len(selected) == 1:
+            self.select(selected[0])
+        else:
+            layers.selection = selected
+            self._active = None
+
+    def remove(self, entry: Entry, kind: str) -> None:
+        layer = entry.outputs.pop(kind, None)
+        if layer is not None and layer in self.viewer.layers:
+            self.viewer.layers.remove(layer)
+
+    def keep_outputs_on_their_images(self) -> None:
+        """Move and rename outputs after their image was moved or renamed."""
+        placed, self._placed = self._placed, {e: (e.grid, e.name) for e in self._catalog.entries}
+        for entry, (grid, name) in placed.items():
+            if self._placed.get(entry, (grid, name)) != (grid, name):
+                self.remove(entry, "preview")
+                for kind, layer in entry.outputs.items():
+                    if layer.name == f"{name} {kind}":
+                        layer.name = f"{entry.name} {kind}"
+                    if layer.data.shape == entry.grid.shape:
+                        _place(layer, entry.grid)
+
+    def look_at(self, point: Any, size: Any, *, keep_slice: bool = False) -> None:
+        """Centre the camera on a world point, with `size` (height, width) in view."""
+        viewer, camera = self.viewer, self.viewer.scene.camera
+        camera.center = tuple(point[-2:])
+        camera.zoom = float(np.min(np.divide(viewer.canvas.size, size)))
+        if not keep_slice or (self.chosen and self.plane_in_view(self.chosen.grid) is None):
+            for axis, value in enumerate(point[:-2], start=viewer.dims.ndim - len(point)):
+                viewer.dims.set_point(axis, value)
+
+    def plane_in_view(self, grid: Grid) -> tuple[int, ...] | None:
+        """Return the index of the plane that the sliders are on; None if they are off the image."""
+        index = np.rint(grid.to_pixels(self.viewer.dims.point)[:-2]).astype(int)
+        return tuple(index.tolist()) if ((index >= 0) & (index < grid.shape[:-2])).all() else None
+
+    def window_in_view(self, grid: Grid, limit: int) -> tuple[slice, slice]:
+        """Return the rows and columns in view: their middle, if there are more than `limit`."""
+        camera = self.viewer.scene.camera
+        centre, half = np.array(camera.center[-2:]), np.divide(self.viewer.canvas.size, 2)
+        point = np.array(self.viewer.dims.point[:-2])
+        corners = box_corners(centre - half / camera.zoom, centre + half / camera.zoom)
+        pixels = grid.to_pixels(np.hstack([np.tile(point, (4, 1)), corners]))[:, -2:]
+        low = np.clip(np.floor(pixels.min(axis=0)), 0, grid.shape[-2:]).astype(int)
+        high = np.clip(np.ceil(pixels.max(axis=0)) + 1, 0, grid.shape[-2:]).astype(int)
+        low += np.maximum(high - low - limit, 0) // 2
+        rows, cols = map(slice, low.tolist(), np.minimum(high, low + limit).tolist())
+        return rows, cols
+
+    def _on_screen(self, entry: Entry) -> bool:
+        return any(layer.visible for layer in entry.channels)
+
+    def _hide(self, layers: list[Layer]) -> None:
+        for layer in layers:
+            if layer.visible:
+                layer.visible = False
+                self._hidden.add(layer)
+
+
+def _set_visible(layer: Layer, visible: bool) -> None:
+    if layer.visible != visible:  # napari redraws even if nothing changes
+        layer.visible = visible
+
+
+def _place(layer: Layer, grid: Grid) -> None:
+    own = Grid.of(layer)
+    if not own.coincides(grid) or own.units != grid.units:
+        for name, value in grid.placement().items():
+            setattr(layer, name, value)

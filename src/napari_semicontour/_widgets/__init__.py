@@ -1,0 +1,1 @@
+"""Small Qt widgets that show the state and call its actions."""

@@ -1,0 +1,124 @@
+"""The Open and Save menus, and the offers to recover paint and to find missing images."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from qtpy.QtWidgets import QMenu, QPushButton
+
+from .._layers.marks import MODEL_SUFFIX, PROJECT_SUFFIX
+from .._project.opening import open_project, relink
+from .._project.recovery import recoverable
+from .._state.files import import_paint, open_images
+from .._state.training import load_model, need_model, save_model
+from .._workbench import Workbench
+from . import dialogs
+from .base import Panel, Text
+
+
+class ProjectPanel(Panel):
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench)
+        self.open_menu = self._menu(
+            {
+                "Folder of images…": self._open_folder,
+                "Images…": self._open_images,
+                "Masks or ImageJ ROIs, as paint…": self._import_paint,
+                "Project…": self._open_project,
+                "Model…": partial(ask_to_load_model, self),
+            }
+        )
+        self._copies = QMenu("Recovered paint", self)
+        self.open_menu.addMenu(self._copies)
+        self.open_menu.aboutToShow.connect(self._list_copies)
+        self.save_menu = self._menu(
+            {
+                "Project": self._save_project,
+                "Project as…": partial(self._save_project, ask=True),
+                "Model…": self._save_model,
+            }
+        )
+        buttons = QPushButton("Open…"), QPushButton("Save…")
+        for button, menu in zip(buttons, (self.open_menu, self.save_menu), strict=True):
+            button.setMenu(menu)
+        self.row(*buttons)
+
+        self._offer = Text()
+        self.recover = self.button("Recover", "Open that paint.", self._recover)
+        self._later = self.button("Not now", "It stays under Open.", bench.recovery.decline)
+        self.row(self._offer, self.recover, self._later, grow=self._offer)
+        self.missing = Text()
+        self.locate = self.button("Find…", "Point to the first; the rest follow.", self._find)
+        self.row(self.missing, self.locate, grow=self.missing)
+
+    def refresh(self) -> None:
+        offered = self.bench.recovery.offered
+        self._offer.say(f"Unsaved paint from {_when(offered)}" if offered else "", warning=True)
+        self.recover.setVisible(offered is not None)
+        self._later.setVisible(offered is not None)
+        firsts = [image.channels[0] for image in self.state.missing]
+        names = [Path(first.path).name if first.path else first.name for first in firsts]
+        more = f" and {len(names) - 3} more" if len(names) > 3 else ""
+        self.missing.say(f"Missing: {', '.join(names[:3])}{more}" if names else "", warning=True)
+        self.locate.setVisible(bool(names))
+
+    def _menu(self, actions: dict[str, Callable[[], object]]) -> QMenu:
+        menu = QMenu(self)
+        for text, action in actions.items():
+            self.offer(menu, text, action)
+        return menu
+
+    def _list_copies(self) -> None:
+        self._copies.clear()
+        for path in recoverable():
+            self.offer(self._copies, _when(path), partial(self._recover, path))
+        self._copies.setEnabled(not self._copies.isEmpty())
+
+    def _recover(self, path: Path | None = None) -> None:
+        if path := path or self.bench.recovery.offered:
+            self.bench.recovery.decline()
+            open_project(self.state, path, recovering=True)
+
+    def _open_folder(self) -> None:
+        if folder := dialogs.folder(self, "Open a folder of images"):
+            open_images(self.state, [folder])
+
+    def _open_images(self) -> None:
+        if paths := dialogs.files_to_open(self, "Open images"):
+            open_images(self.state, paths)
+
+    def _import_paint(self) -> None:
+        title = f"Paint for {self.state.chosen().name}"
+        if path := dialogs.file_to_open(self, title, dialogs.PAINT):
+            import_paint(self.state, path)
+
+    def _open_project(self) -> None:
+        if path := dialogs.file_to_open(self, "Open a project", dialogs.PROJECTS):
+            open_project(self.state, path)
+
+    def _find(self) -> None:
+        if path := dialogs.file_to_open(self, f"Find {self.state.missing[0].channels[0].name}"):
+            relink(self.state, path)
+
+    def _save_project(self, *, ask: bool = False) -> None:
+        path = self.state.project_path
+        if ask or path is None:
+            suggestion = path or Path(f"cells{PROJECT_SUFFIX}")
+            path = dialogs.file_to_save(self, "Save the project", dialogs.PROJECTS, suggestion)
+        if path is not None:
+            self.bench.recovery.save_project(path)
+
+    def _save_model(self) -> None:
+        need_model(self.state)
+        suggestion = Path(f"cells{MODEL_SUFFIX}")
+        if path := dialogs.file_to_save(self, "Save the model", dialogs.MODELS, suggestion):
+            save_model(self.state, path)
+
+
+def ask_to_load_model(panel: Panel) -> None:
+    if path := dialogs.file_to_open(panel, "Load a model", dialogs.MODELS):
+        load_model(panel.state, path)
+
+
+def _when(copy: Path) -> str:
+    return copy.stem[:16].replace(".", ":")

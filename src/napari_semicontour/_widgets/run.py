@@ -1,0 +1,42 @@
+"""The main button, with progress, Cancel and the latest message."""
+
+from collections.abc import Callable
+
+from qtpy.QtWidgets import QProgressBar
+
+from .._state.state import State
+from .._workbench import Workbench
+from .base import Panel, Text
+
+
+class RunPanel(Panel):
+    def __init__(
+        self, bench: Workbench, text: str, tip: str, action: Callable[[State], object]
+    ) -> None:
+        super().__init__(bench)
+        self.start = self.button(text, tip, action, self.state)
+        self.start.setObjectName("main")
+        self.cancel = self.button("Cancel", "Stop. Earlier results and paint stay.", bench.cancel)
+        self.bar = QProgressBar()
+        self.message, self.stale = Text(), Text()
+        self.row(self.start, self.bar, self.cancel, grow=self.bar)
+        self.row(self.message)
+        self.row(self.stale)
+        self.start.setMinimumWidth(70)
+
+    def refresh(self) -> None:
+        stale = self.state.out_of_date() and not self.state.work.busy
+        advice = f"Results are out of date: paint or settings changed. Press {self.start.text()}."
+        self.stale.say(advice if stale else "", warning=True)
+
+    def pulse(self) -> None:
+        state, working = self.state, self.bench.working
+        stage, fraction = state.work.progress if state.work.busy else ("Drawing the objects", 1.0)
+        self.start.setEnabled(not working)
+        self.cancel.setVisible(working)
+        self.bar.setVisible(working)
+        self.bar.setValue(round(100 * fraction))
+        if working and not state.failed:
+            self.message.say(f"{stage[:1].upper()}{stage[1:]}…")
+        else:
+            self.message.say(state.message, warning=state.failed)
