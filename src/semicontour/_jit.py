@@ -13,7 +13,20 @@ def kernel(function: F) -> F:
 
     Kernels run on our own threads. numba's ``parallel=True`` can abort napari, which uses it too.
     """
+    return _compile(function)
+
+
+def summing_kernel(function: F) -> F:
+    """Like `kernel`, but float sums may be reordered, which lets dot products use SIMD.
+
+    Rounding then depends on an array's length, so this is not for results that tiles must share.
+    """
+    return _compile(function, fastmath={"reassoc", "contract", "nsz"})
+
+
+def _compile(function: F, **options: Any) -> F:
+    options.update(nogil=True, error_model="numpy")
     try:
-        return cast(F, njit(nogil=True, error_model="numpy", cache=True)(function))
+        return cast(F, njit(cache=True, **options)(function))
     except RuntimeError:  # neither the install folder nor the home can be written
-        return cast(F, njit(nogil=True, error_model="numpy")(function))
+        return cast(F, njit(**options)(function))

@@ -64,9 +64,14 @@ class Workers:
         finally:
             pool.shutdown(wait=False, cancel_futures=True)
 
-    def bands(self, function: Callable[[int, int], object], n_rows: int) -> None:
-        """Call ``function(start, stop)`` on bands of rows that together cover `n_rows`."""
-        n_bands = max(1, min(self.n_threads, n_rows // 32))
+    def run(self, function: Callable[[], R]) -> R:
+        """Return ``function()``; reports go on meanwhile."""
+        return self.map(lambda _: function(), [None])[0]
+
+    def bands(self, function: Callable[[int, int], object], n_rows: int, most: int = 512) -> None:
+        """Call ``function(start, stop)`` on bands of at most `most` rows that cover `n_rows`."""
+        rounds = -(-n_rows // (most * self.n_threads))
+        n_bands = max(1, min(rounds * self.n_threads, n_rows // 32))
         edges = [n_rows * i // n_bands for i in range(n_bands + 1)]
         self.map(lambda band: function(*band), pairwise(edges))
 

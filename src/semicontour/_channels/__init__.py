@@ -1,0 +1,1 @@
+"""Normalised images to the byte channels that trees look at."""

@@ -1,0 +1,92 @@
+"""Predict any window of a plane, at several scales, reading no more of it than is needed."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from semicontour._channels.mixing import mix
+from semicontour._channels.resample import axis_taps, resample, scaled_length
+from semicontour._contours.cascade import PAD, reach, run_cascade
+from semicontour._forest.vote import PERIOD
+from semicontour._inputs import NORMALISE_REACH, Levels, Plane, normalise
+from semicontour._model import Model
+from semicontour._workers import Workers
+
+
+class Maps(NamedTuple):
+    """What the forests say of each pixel; every map is (h, w), in 0..1."""
+
+    contours: NDArray[np.float32]  # the mean of `by_scale`
+    objectness: NDArray[np.float32]
+    by_scale: tuple[NDArray[np.float32], ...]
+
+
+def predict_window(
+    model: Model, plane: Plane, levels: Levels, rows: slice, cols: slice, workers: Workers
+) -> Maps:
+    """Return the maps of ``plane[rows, cols]``, exactly as they are in those of the whole plane."""
+    window = [slice(*s.indices(n)[:2]) for s, n in zip((rows, cols), plane.shape, strict=True)]
+    if levels.blank:
+        nothing = np.zeros([s.stop - s.start for s in window], np.float32)
+        return Maps(nothing, nothing, (nothing,))
+    scales = [model.scale * relative for relative in model.scales]
+    plans = [
+        [
+            _Axis(s, n, scale, reach(len(model.stages)))
+            for s, n in zip(window, plane.shape, strict=True)
+        ]
+        for scale in scales
+    ]
+    needed = [_hull([window[i], *(plan[i].down.span for plan in plans)]) for i in range(2)]
+    image, valid = read_colours(plane, levels, model.mixing, *needed)
+    results = []
+    for y, x in plans:
+        source = image[:, _within(y.down.span, needed[0]), _within(x.down.span, needed[1])]
+        maps = run_cascade(model.stages, model.n_votes, resample(source, y.down, x.down), workers)
+        maps = maps[:, _within(y.up.span, y.working), _within(x.up.span, x.working)]
+        results.append(resample(maps, y.up, x.up))
+    return combine(results, model.tiling, valid[*map(_within, window, needed)])
+
+
+def combine(results: list[NDArray[np.float32]], tiling: bool, valid: NDArray[np.bool_]) -> Maps:
+    """Average the scales' (2, h, w) maps. Where the image is not `valid` there is nothing."""
+    for maps in results:
+        if tiling:
+            maps[1] = 1
+        np.minimum(maps, valid, out=maps)
+    mean = results[0] if len(results) == 1 else sum(results[1:], results[0]) / len(results)
+    return Maps(mean[0], mean[1], tuple(maps[0] for maps in results))
+
+
+def read_colours(
+    plane: Plane, levels: Levels, mixing: NDArray[np.float32], rows: slice, cols: slice
+) -> tuple[NDArray[np.float32], NDArray[np.bool_]]:
+    """Return a window's normalised (n_colours, h, w) pixels, and (h, w) where they are valid."""
+    wider = [
+        slice(max(0, s.start - NORMALISE_REACH), min(n, s.stop + NORMALISE_REACH))
+        for s, n in zip((rows, cols), plane.shape, strict=True)
+    ]
+    pixels, valid = normalise(plane.read(*wider), levels)
+    y, x = _within(rows, wider[0]), _within(cols, wider[1])
+    return mix(pixels[:, y, x], mixing), valid[y, x]
+
+
+class _Axis:
+    """Along one axis, the way from a window of the image to the working scale and back."""
+
+    def __init__(self, window: slice, length: int, scale: float, halo: int) -> None:
+        scaled = scaled_length(length, scale)
+        self.up = axis_taps(window, 1 / scale, scaled)
+        # Starting on the voting period keeps each token with the trees it has in the whole image.
+        start = max(-PAD, (self.up.span.start - halo) // PERIOD * PERIOD)
+        self.working = slice(start, min(scaled + PAD, self.up.span.stop + halo))
+        self.down = axis_taps(self.working, scale, length)
+
+
+def _hull(spans: list[slice]) -> slice:
+    return slice(min(s.start for s in spans), max(s.stop for s in spans))
+
+
+def _within(inner: slice, outer: slice) -> slice:
+    return slice(inner.start - outer.start, inner.stop - outer.start)

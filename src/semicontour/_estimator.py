@@ -1,0 +1,249 @@
+"""The estimator: checks its arguments, and hands the work to the stages."""
+
+import os
+from collections.abc import Iterable, Iterator
+from numbers import Integral, Real
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+from sklearn.base import BaseEstimator
+from sklearn.exceptions import NotFittedError
+
+from semicontour._contours import Maps, predict_window, suppress
+from semicontour._errors import InputError
+from semicontour._hierarchy import Hierarchy, build_hierarchy
+from semicontour._inputs import Plane, Source, gather, measure_levels, split_planes
+from semicontour._model import Model
+from semicontour._model_file import load_model, save_model
+from semicontour._report import Report
+from semicontour._training.recipe import PRESETS, Recipe
+from semicontour._training.stages import train
+from semicontour._workers import Progress, Workers
+
+
+class SemiContour(BaseEstimator):
+    """Learn contours and objects from a little paint and any number of unlabeled images.
+
+    Parameters
+    ----------
+    preset : {"default", "quick", "paper"}
+        "quick" trains a small forest on the paint alone, for previews. "paper" is the method as
+        Zhang et al. give it.
+    semi_supervised : bool
+        If False, only painted pixels are learned from; all else stays the same.
+    object_size : float, optional
+        The typical object's diameter in pixels, which sets the working scale. By default it is
+        measured from the closed outlines.
+    channel_axis : int, optional
+        By default the paint's shape tells which axis holds the channels.
+    n_jobs : int, optional
+        The number of threads, by default one a core. It never changes the result.
+    random_state : int, Generator or RandomState, optional
+
+    Attributes
+    ----------
+    threshold_ : float
+        The default cut of the hierarchy.
+    report_ : Report
+        How the paint was read, which images were used, and the estimated quality.
+
+    References
+    ----------
+    Z. Zhang, F. Xing, X. Shi and L. Yang, "SemiContour: A Semi-supervised Learning Approach for
+    Contour Detection", CVPR 2016.
+    """
+
+    def __init__(
+        self,
+        *,
+        preset: str | Recipe = "default",
+        semi_supervised: bool = True,
+        object_size: float | None = None,
+        channel_axis: int | None = None,
+        n_jobs: int | None = None,
+        random_state: Any = None,
+    ) -> None:
+        self.preset = preset
+        self.semi_supervised = semi_supervised
+        self.object_size = object_size
+        self.channel_axis = channel_axis
+        self.n_jobs = n_jobs
+        self.random_state = random_state
+
+    def fit(
+        self,
+        images: Any,
+        paint: Any,
+        unlabeled: Any = None,
+        *,
+        complete: bool | Iterable[bool] = False,
+        paint_style: str = "auto",
+        progress: Progress | None = None,
+    ) -> Self:
+        """Learn from painted and unlabeled images.
+
+        Parameters
+        ----------
+        images : list of (..., Y, X) array-like
+            Of any sizes, with or without a channel axis; numpy, dask or zarr.
+        paint : list of (..., Y, X) array-like
+            One for each image: contours in label 1 and background in label 2, or filled masks.
+            Unpainted pixels are unknown. An image whose paint is None or empty is unlabeled.
+        unlabeled : list of array-like, optional
+            Further images with the same channels.
+        complete : bool, or one for each image
+            Whether every contour is painted.
+        paint_style : {"auto", "strokes", "outlines", "masks"}
+            How to read the paint, if "auto" reads it wrongly.
+        progress : callable, optional
+            Called often as ``progress(stage, fraction)``. Raise from it to cancel; the estimator
+            then stays as it was.
+
+        Returns
+        -------
+        self
+        """
+        recipe, rng, workers = self._recipe(), self._rng(), self._workers(progress)
+        workers.stage("Reading the paint", 0.02)
+        job = workers.run(
+            lambda: gather(
+                images,
+                paint,
+                unlabeled,
+                complete=complete,
+                style=paint_style,
+                channel_axis=self.channel_axis,
+            )
+        )
+        model = train(job, recipe, bool(self.semi_supervised), self._size(), rng, workers)
+        workers.stage("Done", 1)
+        self.model_ = model
+        return self
+
+    def predict_proba(
+        self, image: Any, *, thin: bool = False, progress: Progress | None = None
+    ) -> NDArray[np.float32]:
+        """Return the probability of a contour at each pixel.
+
+        Parameters
+        ----------
+        image : (..., Y, X) array-like
+            With the channels that the model was trained on.
+        thin : bool
+            Whether to keep only the contours' crests (non-maximum suppression).
+        progress : callable, optional
+            As in `fit`.
+
+        Returns
+        -------
+        contours : (..., Y, X) ndarray of float32
+            In 0..1. For a dask or zarr image, a dask array that is computed in tiles.
+        """
+        if _is_lazy(image) and not thin:
+            from semicontour._large import lazy_contours
+
+            return lazy_contours(self._model(), image)
+        planes, stack_shape = split_planes(image, self._model().layout)
+        contours = np.empty((len(planes), *planes[0].shape), np.float32)
+        for out, maps in zip(contours, self._maps(planes, self._workers(progress)), strict=True):
+            out[:] = suppress(maps.contours) if thin else maps.contours
+        return contours.reshape(*stack_shape, *planes[0].shape)
+
+    def predict(self, image: Any, *, progress: Progress | None = None) -> NDArray[np.int32]:
+        """Return the objects at the default cut.
+
+        Parameters
+        ----------
+        image, progress
+            As in `predict_proba`.
+
+        Returns
+        -------
+        objects : (..., Y, X) ndarray of int
+            0 is background. For a dask or zarr image, a dask array that is computed in tiles.
+        """
+        if _is_lazy(image):
+            from semicontour._large import lazy_objects
+
+            return lazy_objects(self._model(), image)
+        return self.hierarchy(image, progress=progress).cut()
+
+    def hierarchy(self, image: Any, *, progress: Progress | None = None) -> Hierarchy:
+        """Return every segmentation of an image that fits in memory, to cut at any threshold.
+
+        Parameters
+        ----------
+        image, progress
+            As in `predict_proba`.
+        """
+        model, workers = self._model(), self._workers(progress)
+        planes, stack_shape = split_planes(image, model.layout)
+        slices = [build_hierarchy(model, maps, workers) for maps in self._maps(planes, workers)]
+        return Hierarchy._stack(slices, stack_shape)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the model to one file. An earlier file stays whole until the new one is."""
+        save_model(self._model(), path)
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> Self:
+        """Read a model that `save` wrote. No code in the file runs."""
+        return cls._from_model(load_model(path))
+
+    @property
+    def threshold_(self) -> float:
+        return self._model().threshold
+
+    @property
+    def report_(self) -> Report:
+        return self._model().report
+
+    @classmethod
+    def _from_model(cls, model: Model) -> Self:
+        estimator = cls()
+        estimator.model_ = model
+        return estimator
+
+    def _maps(self, planes: list[Plane], workers: Workers) -> Iterator[Maps]:
+        for i, plane in enumerate(planes):
+            workers.stage("Finding contours", (i + 1) / len(planes))
+            whole = slice(None)
+            yield predict_window(self.model_, plane, measure_levels(plane), whole, whole, workers)
+
+    def _model(self) -> Model:
+        if not hasattr(self, "model_"):
+            raise NotFittedError("This SemiContour is not trained yet. Call fit or load first.")
+        return self.model_
+
+    def _recipe(self) -> Recipe:
+        if isinstance(self.preset, Recipe):  # the benchmarks vary single settings
+            return self.preset
+        if not isinstance(self.preset, str) or self.preset not in PRESETS:
+            raise InputError(f"preset is {self.preset!r}. Choose one of {', '.join(PRESETS)}.")
+        return PRESETS[self.preset]
+
+    def _size(self) -> float | None:
+        size: Any = self.object_size
+        if size is not None and not (isinstance(size, Real) and 1 <= float(size) <= 1e5):
+            raise InputError(f"object_size is {size!r}. Give a diameter in pixels, or None.")
+        return size and float(size)
+
+    def _rng(self) -> np.random.Generator:
+        seed = self.random_state
+        if isinstance(seed, np.random.RandomState):
+            seed = seed.randint(2**31 - 1)
+        try:
+            return np.random.default_rng(seed)
+        except (TypeError, ValueError):
+            raise InputError(f"random_state is {seed!r}. Give an integer from 0 up.") from None
+
+    def _workers(self, progress: Progress | None) -> Workers:
+        if not isinstance(self.n_jobs, Integral | None):
+            raise InputError(f"n_jobs is {self.n_jobs!r}. Give a number of threads, or None.")
+        return Workers(self.n_jobs, progress)
+
+
+def _is_lazy(image: Any) -> bool:
+    data = image.data if isinstance(image, Source) else image
+    return type(data).__module__.partition(".")[0] in ("dask", "zarr")

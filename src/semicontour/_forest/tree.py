@@ -1,0 +1,33 @@
+"""A structured tree, stored as arrays."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+TOKEN = 12  # a token's side; it covers the offsets -6..5 from its position
+LEAF = -1
+
+
+class Tree(NamedTuple):
+    """Nodes in breadth-first order, the root first.
+
+    A node reads one channel at one offset from the token, or takes the difference of two such
+    readings. The token goes to the right child if the value is above the threshold.
+    """
+
+    feature: NDArray[np.int8]  # (n_nodes, 6): channel, y, x, other y, other x, 1 if a difference
+    threshold: NDArray[np.int16]  # (n_nodes,)
+    left: NDArray[np.int32]  # (n_nodes,), LEAF at leaves; the right child is left + 1
+    patches: NDArray[np.uint8]  # (n_leaves, TOKEN, TOKEN, 2): x, y, then contour and object
+
+
+def lookups(feature: NDArray[np.int8], shape: tuple[int, ...]) -> NDArray[np.int32]:
+    """Turn (n, 6) features into (n, 3) rows for flat channels whose planes have `shape`.
+
+    A row holds the two readings' offsets and a bit mask for the second.
+    """
+    h, w = shape
+    channel, y, x, other_y, other_x, paired = feature.astype(np.int32).T
+    plane = channel * (h * w)
+    return np.stack([plane + y * w + x, plane + other_y * w + other_x, paired * 255], 1)

@@ -1,0 +1,88 @@
+"""Basins as a graph: sums over each basin, and over each border between two."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from semicontour._jit import kernel
+
+# Columns of `Graph.regions`. All are sums, so a union's are those of its parts added up.
+AREA, OBJECT, CONTOUR, Y, X, YY, XY, XX, FRAME = range(9)
+# Columns of `Graph.borders`: the length, then sums of the contour map.
+LENGTH, STRENGTH, SQUARES, ROOTS = range(4)
+
+
+class Graph(NamedTuple):
+    """The region adjacency graph."""
+
+    regions: NDArray[np.float64]  # (n_basins, 9); FRAME is the length along the image's edge
+    ends: NDArray[np.int32]  # (n_borders, 2), the lower basin first
+    borders: NDArray[np.float64]  # (n_borders, 4)
+
+
+def build_graph(
+    basins: NDArray[np.int32],
+    n: int,
+    contours: NDArray[np.float32],
+    objectness: NDArray[np.float32],
+) -> Graph:
+    """Sum the (h, w) maps over `n` basins and their borders. Borders depend on `basins` alone."""
+    regions = _sum_regions(basins, n, contours, objectness)
+    for edge in (basins[0], basins[-1], basins[:, 0], basins[:, -1]):
+        np.add.at(regions[:, FRAME], edge, 1)
+    return Graph(regions, *_sum_borders(basins, n, contours))
+
+
+@kernel
+def _sum_regions(
+    basins: NDArray[np.int32],
+    n: int,
+    contours: NDArray[np.float32],
+    objectness: NDArray[np.float32],
+) -> NDArray[np.float64]:
+    sums = np.zeros((n, 9))
+    for y in range(basins.shape[0]):
+        for x in range(basins.shape[1]):
+            i = np.uint32(basins[y, x])
+            sums[i, AREA] += 1
+            sums[i, OBJECT] += objectness[y, x]
+            sums[i, CONTOUR] += contours[y, x]
+            sums[i, Y] += y
+            sums[i, X] += x
+            sums[i, YY] += y * y
+            sums[i, XY] += y * x
+            sums[i, XX] += x * x
+    return sums
+
+
+@kernel
+def _sum_borders(
+    basins: NDArray[np.int32], n: int, contours: NDArray[np.float32]
+) -> tuple[NDArray[np.int32], NDArray[np.float64]]:
+    """Basins are 4-connected, so their graph is planar and has fewer than 3 `n` borders."""
+    h, w = basins.shape
+    ends, sums = np.empty((3 * n, 2), np.int32), np.zeros((3 * n, 4))
+    # Each border is listed under its higher basin: a wide background then has no long list.
+    newest, older = np.full(n, -1, np.int32), np.empty(3 * n, np.int32)
+    n_borders = 0
+    for y in range(h):
+        for x in range(w):
+            for other_y, other_x in ((y, min(x + 1, w - 1)), (min(y + 1, h - 1), x)):
+                a, b = basins[y, x], basins[other_y, other_x]
+                if a == b:
+                    continue
+                low, high = min(a, b), max(a, b)
+                e = newest[high]
+                while e >= 0 and ends[e, 0] != low:
+                    e = older[e]
+                if e < 0:
+                    e = n_borders
+                    n_borders += 1
+                    ends[e, 0], ends[e, 1], older[e], newest[high] = low, high, newest[high], e
+                value = max(contours[y, x], contours[other_y, other_x])
+                sums[e, LENGTH] += 1
+                sums[e, STRENGTH] += value
+                sums[e, SQUARES] += value * value
+                sums[e, ROOTS] += np.sqrt(value)
+    return ends[:n_borders], sums[:n_borders]

@@ -1,0 +1,119 @@
+"""Nested segmentations of one image, and their cuts."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from semicontour._errors import InputError
+from semicontour._hierarchy.merging import cut_tree, joining_heights
+
+
+class Regions(NamedTuple):
+    """One plane's n basins and the n - 1 regions that merging them makes."""
+
+    basins: NDArray[np.int32]  # (h, w)
+    children: NDArray[np.int32]  # (n - 1, 2), as in `MergeTree`
+    heights: NDArray[np.float64]  # (n - 1,), in 0..1; a parent is no lower than its children
+    area: NDArray[np.float64]  # (2 n - 1,)
+    is_object: NDArray[np.bool_]  # (2 n - 1,)
+    on_edge: NDArray[np.bool_]  # (2 n - 1,)
+    ends: NDArray[np.int32]  # (n_borders, 2), the basins that touch
+
+    def number(self, threshold: float, min_size: float, drop_edge: bool) -> NDArray[np.int32]:
+        """Return each basin's object in a cut, counted from 1, or 0 for background."""
+        top = cut_tree(self.children, self.heights <= threshold)
+        kept = np.zeros(len(self.area), bool)
+        kept[top] = True
+        kept &= self.is_object & (self.area >= min_size) & ~(self.on_edge & drop_edge)
+        return (np.cumsum(kept, dtype=np.int32) * kept)[top]
+
+
+class Hierarchy:
+    """Every segmentation of an image, from the finest to the coarsest.
+
+    `SemiContour.hierarchy` makes one. In a stack each slice has a hierarchy of its own.
+
+    Attributes
+    ----------
+    contours : (..., Y, X) ndarray of float32
+        The contour probability, as from `SemiContour.predict_proba`.
+    objectness : (..., Y, X) ndarray of float32
+        The probability of lying in an object; 1 if the paint showed no background.
+    threshold : float
+        The model's default cut.
+    """
+
+    def __init__(
+        self,
+        planes: Sequence[Regions],
+        contours: NDArray[np.float32],
+        objectness: NDArray[np.float32],
+        threshold: float,
+    ) -> None:
+        self._planes = planes
+        self.contours = contours
+        self.objectness = objectness
+        self.threshold = threshold
+
+    def cut(
+        self, threshold: float | None = None, *, min_size: float = 0, drop_edge: bool = False
+    ) -> NDArray[np.int32]:
+        """Return the objects that contours stronger than `threshold` leave.
+
+        Parameters
+        ----------
+        threshold : float, optional
+            From 0, the finest regions, to 1, a single region. The default is the model's.
+        min_size : float
+            Objects with fewer pixels become background.
+        drop_edge : bool
+            Whether objects that touch the image's edge become background.
+
+        Returns
+        -------
+        objects : (..., Y, X) ndarray of int32
+            0 is background. Ids count up from 1 through all the slices of a stack.
+        """
+        threshold = self.threshold if threshold is None else threshold
+        if not 0 <= threshold <= 1:
+            raise InputError(f"The threshold is {threshold}; give a number from 0 to 1.")
+        objects = np.empty((len(self._planes), *self.contours.shape[-2:]), np.int32)
+        n_before = 0
+        for plane, out in zip(self._planes, objects, strict=True):
+            ids = plane.number(threshold, min_size, drop_edge)
+            ids[ids > 0] += n_before
+            n_before = max(n_before, ids.max())
+            np.take(ids, plane.basins, out=out, mode="clip")  # the only mode that needs no buffer
+        return objects.reshape(self.contours.shape)
+
+    def ucm(self) -> NDArray[np.float32]:
+        """Return the ultrametric contour map.
+
+        Returns
+        -------
+        ucm : (..., Y, X) ndarray of float32
+            The threshold from which a pixel shares a region with those below and right of it.
+        """
+        result = np.zeros((len(self._planes), *self.contours.shape[-2:]), np.float32)
+        for plane, out in zip(self._planes, result, strict=True):
+            for basins, target in ((plane.basins, out), (plane.basins.T, out.T)):
+                parted = np.nonzero(basins[:-1] != basins[1:])
+                ends = np.stack([basins[parted], basins[1:][parted]], 1)
+                heights = joining_heights(plane.children, plane.heights, ends)
+                target[parted] = np.maximum(target[parted], heights)
+        return result.reshape(self.contours.shape)
+
+    @classmethod
+    def _stack(cls, slices: Sequence["Hierarchy"], stack_shape: tuple[int, ...]) -> "Hierarchy":
+        """Join the hierarchies of a stack's slices."""
+        if not stack_shape:
+            return slices[0]
+        shape = (*stack_shape, *slices[0].contours.shape)
+        return cls(
+            [plane for one in slices for plane in one._planes],
+            np.reshape([one.contours for one in slices], shape),
+            np.reshape([one.objectness for one in slices], shape),
+            slices[0].threshold,
+        )

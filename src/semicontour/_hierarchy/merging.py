@@ -1,0 +1,123 @@
+"""Merge regions across their weakest border, again and again, into a binary tree."""
+
+import heapq
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from semicontour._hierarchy.graph import LENGTH, STRENGTH
+from semicontour._jit import kernel
+
+
+class MergeTree(NamedTuple):
+    """Nodes 0 to n - 1 are the basins; merge i makes node n + i."""
+
+    children: NDArray[np.int32]  # (n - 1, 2)
+    heights: NDArray[np.float64]  # (n - 1,), never falling
+    borders: NDArray[np.float64]  # (n - 1, k), the sums over the border that each merge removed
+
+
+def merge_regions(n: int, ends: NDArray[np.int32], borders: NDArray[np.float64]) -> MergeTree:
+    """Merge the `n` regions of a connected graph in the order of their borders' mean strength."""
+    return MergeTree(*_merge(n, ends.copy(), borders.copy()))
+
+
+@kernel
+def _merge(
+    n: int, ends: NDArray[np.int32], sums: NDArray[np.float64]
+) -> tuple[NDArray[np.int32], NDArray[np.float64], NDArray[np.float64]]:
+    children, heights = np.empty((n - 1, 2), np.int32), np.empty(n - 1)
+    removed = np.empty((n - 1, sums.shape[1]))
+    # Each region lists its half-borders: 2 e + side stands for the end `side` of border e.
+    first, following = np.full(n, -1, np.int64), np.empty(2 * len(ends), np.int64)
+    degree, node = np.zeros(n, np.int64), np.arange(n)
+    between = {-1: -1}
+    for e in range(len(ends)):
+        between[np.int64(ends[e, 0]) * n + ends[e, 1]] = e
+        for side in range(2):
+            region = ends[e, side]
+            following[2 * e + side], first[region] = first[region], 2 * e + side
+            degree[region] += 1
+    queue = [(sums[e, STRENGTH] / sums[e, LENGTH], e) for e in range(len(ends))]
+    heapq.heapify(queue)
+    alive, height = np.ones(len(ends), np.bool_), 0.0
+    for i in range(n - 1):
+        strength, e = heapq.heappop(queue)
+        while not alive[e] or strength != sums[e, STRENGTH] / sums[e, LENGTH]:
+            strength, e = heapq.heappop(queue)
+        kept, gone = np.int64(ends[e, 0]), np.int64(ends[e, 1])
+        if degree[kept] < degree[gone]:  # walk the shorter list
+            kept, gone = gone, kept
+        alive[e], height = False, max(height, strength)
+        children[i, 0], children[i, 1], heights[i] = node[kept], node[gone], height
+        for k in range(sums.shape[1]):
+            removed[i, k] = sums[e, k]
+        node[kept] = n + i
+        while first[gone] >= 0:
+            half = first[gone]
+            first[gone], e, side = following[half], half // 2, half % 2
+            if not alive[e]:
+                continue
+            other = np.int64(ends[e, 1 - side])
+            key = min(kept, other) * n + max(kept, other)
+            if key in between:
+                twin, alive[e] = between[key], False
+                for k in range(sums.shape[1]):
+                    sums[twin, k] += sums[e, k]
+                heapq.heappush(queue, (sums[twin, STRENGTH] / sums[twin, LENGTH], twin))
+            else:
+                between[key], ends[e, side] = e, kept
+                following[half], first[kept] = first[kept], half
+                degree[kept] += 1
+    return children, heights, removed
+
+
+@kernel
+def sum_upwards(children: NDArray[np.int32], leaves: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Extend the basins' (n, k) sums to all 2 n - 1 nodes."""
+    n = len(leaves)
+    sums = np.empty((2 * n - 1, leaves.shape[1]))
+    for i in range(2 * n - 1):
+        for k in range(leaves.shape[1]):
+            if i < n:
+                sums[i, k] = leaves[i, k]
+            else:
+                sums[i, k] = sums[children[i - n, 0], k] + sums[children[i - n, 1], k]
+    return sums
+
+
+@kernel
+def cut_tree(children: NDArray[np.int32], merged: NDArray[np.bool_]) -> NDArray[np.int32]:
+    """Return each basin's highest ancestor among the `merged`, or the basin itself."""
+    n = len(children) + 1
+    top = np.arange(2 * n - 1, dtype=np.int32)
+    for i in range(n - 2, -1, -1):
+        if merged[i] or top[n + i] != n + i:
+            top[children[i, 0]] = top[children[i, 1]] = top[n + i]
+    return top[:n]
+
+
+@kernel
+def joining_heights(
+    children: NDArray[np.int32], heights: NDArray[np.float64], ends: NDArray[np.int32]
+) -> NDArray[np.float64]:
+    """Return the height at which each pair of basins in `ends` first shares a region."""
+    n = len(children) + 1
+    # Union by size with no shortcuts: the paths are short, and keep the time of each link.
+    link, time, size = np.arange(n), np.full(n, n), np.ones(n, np.int64)
+    root = np.arange(2 * n - 1)
+    for i in range(n - 1):
+        a, b = root[children[i, 0]], root[children[i, 1]]
+        if size[a] < size[b]:
+            a, b = b, a
+        link[b], time[b], root[n + i] = a, i, a
+        size[a] += size[b]
+    result = np.zeros(len(ends))
+    for e in range(len(ends)):
+        a, b = np.int64(ends[e, 0]), np.int64(ends[e, 1])
+        while a != b:
+            if time[a] > time[b]:
+                a, b = b, a
+            result[e], a = max(result[e], heights[time[a]]), link[a]
+    return result

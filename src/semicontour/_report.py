@@ -1,0 +1,50 @@
+"""What training understood, for the user to read."""
+
+from dataclasses import dataclass
+
+LISTED = 5  # unlabeled images that the text names
+
+
+@dataclass(frozen=True)
+class Report:
+    """What `SemiContour.fit` made of its input. ``str(report)`` is a few lines of text.
+
+    Attributes
+    ----------
+    paint : list of (str, str)
+        Each painted image's name, and how its paint was read.
+    unlabeled : list of str
+        The images that served as unlabeled data.
+    left_out : list of (str, str)
+        The images that were not used, each with the reason.
+    object_size : float
+        The typical object's diameter, in pixels.
+    quality : float or None
+        Object F1 on held-out paint; None if too few objects are outlined to tell.
+    unlabeled_helped : bool or None
+        Whether learning from unlabeled data did better on held-out paint; None if not tried.
+    hints : list of str
+        What would improve the result.
+    """
+
+    paint: list[tuple[str, str]]
+    unlabeled: list[str]
+    left_out: list[tuple[str, str]]
+    object_size: float
+    quality: float | None
+    unlabeled_helped: bool | None
+    hints: list[str]
+
+    def __str__(self) -> str:
+        lines = [f"{name}: {summary}" for name, summary in self.paint]
+        names = ", ".join(self.unlabeled[:LISTED]) or "none"
+        more = len(self.unlabeled) - LISTED
+        lines.append(f"Unlabeled images: {names}" + (f" and {more} more" if more > 0 else ""))
+        lines += [f"Left out {name}: {reason}" for name, reason in self.left_out]
+        lines.append(f"Objects are about {self.object_size:.0f} pixels across.")
+        if self.quality is not None:
+            lines.append(f"Estimated quality: {self.quality:.2f} (object F1 on held-out paint)")
+        if self.unlabeled_helped is not None:
+            verdict = "helped" if self.unlabeled_helped else "did not help"
+            lines.append(f"The unlabeled data {verdict} on held-out paint.")
+        return "\n".join(lines + self.hints)
