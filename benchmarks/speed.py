@@ -1,4 +1,4 @@
-"""Time and memory, as ratios to a peer or to ourselves in the same run. Nothing here is reused.
+"""Time and memory, as ratios to a peer or to ourselves in the same run. Keep the machine idle.
 
 ``--rows`` chooses among the keys of `ROWS`; ``--methods forest`` leaves out the slow U-Net.
 """
@@ -23,6 +23,7 @@ from sklearn.linear_model import orthogonal_mp_gram
 
 import semicontour
 from benchmarks import markdown
+from benchmarks.cache import CORE, HERE, Run, cached, digest
 from benchmarks.methods import PEERS, estimator
 from benchmarks.options import Options
 from benchmarks.peers import Predictor, fit_peer
@@ -33,6 +34,8 @@ from semicontour._workers import Workers
 
 SIDE = 1024
 N_TOKENS, TOKEN, N_ATOMS, SPARSITY = 100_000, (24, 24), 512, 6
+
+CODE = digest(CORE, CORE.with_name("napari_semicontour"), HERE / "peers", Path(__file__))
 
 Rows = Iterator[list[str]]
 
@@ -88,7 +91,7 @@ def _measure_fit(task: Task, n_jobs: int | None, copies: int, path: Path) -> tup
     unlabeled = [np.roll(image, 7 * i, axis=0) for i in range(copies) for image in task.unlabeled()]
     corner = np.s_[:128, :128]  # a small fit first, so that the kernels are loaded
     image, paint = task.images[task.painted[0]], task.paint("traced")[0]
-    estimator("default", 0).fit([image[corner]], [paint[corner]], [unlabeled[0][corner]])
+    estimator("quick", 0).fit([image[corner]], [paint[corner]])
     finished, sizes = Event(), [psutil.Process().memory_info().rss]
 
     def watch() -> None:
@@ -228,6 +231,10 @@ ROWS = {
 }
 
 
+def _measure(bench: Bench, name: str) -> Run:
+    return {"rows": list(ROWS[name](bench))}
+
+
 def table(options: Options) -> str:
     if unknown := set(options.rows) - set(ROWS):
         raise InputError(f"There are no rows {sorted(unknown)}. Choose among {', '.join(ROWS)}.")
@@ -235,8 +242,7 @@ def table(options: Options) -> str:
     with TemporaryDirectory() as scratch:
         bench = Bench(options, Path(scratch))
         for name in options.rows or ROWS:
-            for row in ROWS[name](bench):
-                print(*row, sep="  ", file=sys.stderr, flush=True)
-                rows.append(row)
+            key = ["speed", name, bench.task.name, *bench.peers]
+            rows += cached(options, key, partial(_measure, bench, name), CODE)["rows"]
     note = f"{bench.task.name}, traced. Long jobs are timed once, short ones thrice (the best)."
     return markdown.table("Speed", ["What", "Ours", "Against", "Ratio"], rows, note)
