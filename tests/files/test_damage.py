@@ -112,6 +112,12 @@ def tiff_bomb(compression):
     return save
 
 
+def ome_bomb(path):
+    tifffile.imwrite(path, STACK[0], ome=True)
+    notes = tifffile.tiffcomment(path).replace('SizeZ="1"', 'SizeZ="100000000"')
+    tifffile.tiffcomment(path, notes.encode())
+
+
 def empty_zarr(shape, chunks):
     return lambda path: zarr.create_array(path, shape=shape, chunks=chunks, dtype="u1")
 
@@ -136,6 +142,7 @@ REFUSED = [
     ("huge.png", png_bomb(100_000), "limit of 160,000,000"),
     ("packed.tif", tiff_bomb("zlib"), "limit is 1,073,741,824"),
     ("unpacked.tif", tiff_bomb(None), "cut short|limit"),
+    ("pages.ome.tif", ome_bomb, "100,000,000 pages"),
     ("chunk.zarr", empty_zarr((50_000, 50_000), (50_000, 50_000)), "one compressed piece"),
     ("wide.zarr", empty_zarr((500_000, 500_000), (512, 512)), "pixels in a plane"),
     ("deep.zarr", empty_zarr((9000, 20_000, 20_000), (1, 512, 512)), "values; the limit"),

@@ -81,6 +81,23 @@ def test_a_stack_written_page_by_page(tmp_path):
     assert_array_equal(open_image(tmp_path / "a.tif"), noise(3, 20, 30))
 
 
+def test_each_position_of_a_set_of_ome_files_is_its_own_image(tmp_path):
+    images = "".join(
+        f'<Image ID="Image:{k}"><Pixels DimensionOrder="XYCZT" Type="uint16" SizeX="30" '
+        f'SizeY="20" SizeC="1" SizeZ="1" SizeT="1" PhysicalSizeX="{k + 1}">'
+        f'<TiffData PlaneCount="1"><UUID FileName="{k}.ome.tif">urn:uuid:{k}</UUID></TiffData>'
+        "</Pixels></Image>"
+        for k in (0, 1)
+    )
+    for k, page in enumerate(noise(2, 20, 30)):
+        notes = f'<?xml version="1.0"?><OME UUID="urn:uuid:{k}">{images}</OME>'
+        tifffile.imwrite(tmp_path / f"{k}.ome.tif", page, description=notes, metadata=None)
+    for k in 0, 1:
+        image = open_image(tmp_path / f"{k}.ome.tif")
+        assert_array_equal(image, noise(2, 20, 30)[k])
+        assert image.pixel_size == (k + 1, k + 1)
+
+
 def test_a_pyramid_with_a_thumbnail(tmp_path):
     with tifffile.TiffWriter(tmp_path / "a.ome.tif") as writer:
         writer.write(noise(64, 96), subifds=1, tile=(32, 32))
@@ -123,6 +140,7 @@ def test_png_keeps_every_bit(dtype, channels, tmp_path):
         ("a.jpeg", "RGB", "RGB"),
         ("a.jpg", "CMYK", "RGB"),
         ("a.bmp", "RGB", "RGB"),
+        ("a.tif", "P", "RGB"),
         ("a.gif", "P", "RGB"),
     ],
 )
@@ -130,6 +148,12 @@ def test_other_pictures(name, mode, seen_as, tmp_path):
     Image.fromarray(noise(20, 30, 3, dtype=np.uint8)).convert(mode).save(tmp_path / name)
     with Image.open(tmp_path / name) as expected:
         assert_array_equal(open_image(tmp_path / name), expected.convert(seen_as))
+
+
+def test_a_lookup_table_leaves_intensities_as_they_are(tmp_path):
+    green = np.outer([0, 257, 0], np.arange(256)).astype(np.uint16)
+    tifffile.imwrite(tmp_path / "a.tif", noise(20, 30, dtype=np.uint8), colormap=green)
+    assert_array_equal(open_image(tmp_path / "a.tif"), noise(20, 30, dtype=np.uint8))
 
 
 def test_content_decides_the_format_not_the_suffix(tmp_path):
@@ -206,3 +230,14 @@ def test_a_vendor_format_without_bioio_says_what_to_install(tmp_path, monkeypatc
     (tmp_path / "a.nd2").write_bytes(b"\xda\xce\xbe\x0a")
     with pytest.raises(InputError, match="pip install bioio bioio-nd2"):
         open_image(tmp_path / "a.nd2")
+
+
+def test_a_vendor_format_through_bioio(tmp_path):
+    pytest.importorskip("bioio_dv")
+    import mrc
+
+    sizes = {"dx": 0.25, "dy": 0.5, "dz": 2}
+    mrc.save(noise(5, 20, 30), str(tmp_path / "a.dv"), zAxisOrder="z", metadata=sizes)
+    image = open_image(tmp_path / "a.dv")
+    assert (image.axes, (image.pixel_size, image.unit)) == ("ZYX", SIZED)
+    assert_array_equal(image[1, 2:9], noise(5, 20, 30)[1, 2:9])

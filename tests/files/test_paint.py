@@ -34,6 +34,8 @@ FORMS = {
     "palette.png": lambda p, a: save_palette(p, a, [BLACK, RED, GREEN]),
     "clear palette.png": lambda p, a: save_palette(p, a, [WHITE, BLACK, RED], transparency=0),
     "shuffled palette.png": lambda p, a: save_palette(p, 2 - a, [GREEN, RED, BLACK]),
+    "palette.tif": lambda p, a: save_palette(p, a, [BLACK, RED, GREEN]),
+    "shuffled palette.tif": lambda p, a: save_palette(p, 2 - a, [GREEN, RED, WHITE]),
     "grey palette.png": lambda p, a: save_palette(p, (3 - a) % 3, [BLACK, [2] * 3, [1] * 3]),
     "grey rgb.png": lambda p, a: save_colours(p, a, [BLACK, [1] * 3, [2] * 3]),
     "rgb.png": lambda p, a: save_colours(p, a, [BLACK, RED, GREEN]),

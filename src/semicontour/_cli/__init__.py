@@ -6,10 +6,10 @@ Each command is a module whose docstring is its help, with ``add_arguments(parse
 
 import argparse
 import io
+import logging
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from importlib.util import find_spec
 
 from semicontour._cli.console import describe, warn
 from semicontour._errors import InputError
@@ -26,8 +26,6 @@ def build_parser() -> argparse.ArgumentParser:
     )
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name in COMMANDS:
-        if find_spec(f"{__name__}.{name}") is None:
-            continue
         module = import_module(f"{__name__}.{name}")
         text = module.__doc__ or ""
         # An abbreviation that works today would break with the next flag added.
@@ -44,6 +42,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):  # a console may lack the letters of a file name
         sys.stdout.reconfigure(errors="backslashreplace")
     args = build_parser().parse_args(argv)
+    for library in "tifffile", "roifile":  # we say ourselves what is wrong with a file, once
+        logging.getLogger(library).setLevel(logging.CRITICAL)
     try:
         return int(args.run(args))
     except (InputError, OSError, MemoryError) as error:

@@ -56,22 +56,20 @@ def _obstacle_to_napari() -> str | None:
 
 def _run_to_files(out: Path, overwrite: bool) -> int:
     from semicontour._estimator import SemiContour
-    from semicontour._files import find_pairs, open_image, open_paint
+    from semicontour._inputs import Source
     from semicontour._large import predict_files
-    from semicontour._sample import sample_folder
+    from semicontour._sample import load_sample, sample_folder
 
-    sample = Path(str(sample_folder("junctions")))
+    sample = sample_folder("junctions")
     check_output(out / MODEL, overwrite=True)
     if (out / MODEL).exists() and not overwrite:
         print(f"Keeping {out / MODEL} from an earlier run; --overwrite starts afresh.")
         model = SemiContour.load(out / MODEL)
     else:
-        pairing = find_pairs([sample / "images"], [sample / "paint"])
-        images = [open_image(image) for image, _ in pairing.pairs]
-        paint = [open_paint(p, image) for image, (_, p) in zip(images, pairing.pairs, strict=True)]
+        names, images, paint = load_sample("junctions")
         model = SemiContour(random_state=0)
         with progress_bar() as progress:
-            model.fit(images, paint, [*map(open_image, pairing.unpainted)], progress=progress)
+            model.fit([*map(Source, images, names)], paint, progress=progress)
         model.save(out / MODEL)
         print(model.report_)
     with progress_bar() as progress:

@@ -6,7 +6,6 @@ Images without paint are the unlabeled data.
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
-from typing import Any
 
 from semicontour._cli.console import progress_bar, warn
 from semicontour._cli.options import add_channel_axis, add_overwrite, check_output, seed
@@ -47,13 +46,17 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> int:
     """Train, save the model, and print what was learned from what."""
     from semicontour._estimator import SemiContour
-    from semicontour._files import open_image, open_paint
+    from semicontour._files import open_all_paint, open_image
 
     check_output(args.out, args.overwrite)
-    pairs, unpainted = _pair(args.images, args.paint)
-    images = [open_image(image, channel_axis=args.channel_axis) for image, _ in pairs]
-    paint = [open_paint(path, image) for image, (_, path) in zip(images, pairs, strict=True)]
-    unlabeled: list[Any] = []
+    painted, unpainted = _pair(args.images, args.paint)
+    images, paint = [], []
+    for path, paint_paths in painted.items():
+        image = open_image(path, channel_axis=args.channel_axis)
+        for sheet in open_all_paint(paint_paths, image):
+            images.append(image)
+            paint.append(sheet)
+    unlabeled = []
     for path in unpainted:
         try:
             unlabeled.append(open_image(path, channel_axis=args.channel_axis))
@@ -75,7 +78,8 @@ def run(args: Namespace) -> int:
     return 0
 
 
-def _pair(images: list[Path], paint: list[Path]) -> tuple[list[tuple[Path, Path]], list[Path]]:
+def _pair(images: list[Path], paint: list[Path]) -> tuple[dict[Path, list[Path]], list[Path]]:
+    """Return each painted image with its paint files, and the other images."""
     from semicontour._files import find_pairs
 
     pairing = find_pairs(images, paint)
@@ -86,4 +90,7 @@ def _pair(images: list[Path], paint: list[Path]) -> tuple[list[tuple[Path, Path]
             f"No paint in {', '.join(map(str, paint))} is paired with an image. "
             "Name the paint of a.tif a_labels.tif or a.png."
         )
-    return pairing.pairs, pairing.unpainted
+    painted: dict[Path, list[Path]] = {}
+    for image, path in pairing.pairs:
+        painted.setdefault(image, []).append(path)
+    return painted, pairing.unpainted

@@ -1,7 +1,7 @@
 from .geometry import Geometry
 from .images import ImageFile, open_image
 from .names import find_images, find_paint, image_name
-from .paint import open_labels, open_paint
+from .paint import open_all_paint, open_labels, open_paint
 from .pairing import (
     Pairing,
     find_label_images,
@@ -35,6 +35,7 @@ __all__ = [
     "find_paint",
     "find_pairs",
     "image_name",
+    "open_all_paint",
     "open_image",
     "open_labels",
     "open_paint",

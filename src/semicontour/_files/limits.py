@@ -4,6 +4,7 @@ from semicontour._errors import InputError
 
 # These come on top of the limits on any image, in `_inputs.source`.
 MAX_VALUES = 2**40  # over all slices and channels
+MAX_PAGES = 2_000_000  # in an OME-TIFF
 MAX_PICTURE = 160_000_000  # pixels in a PNG or JPEG, which can only be decoded whole
 MAX_CHUNK = 2**30  # bytes in one compressed strip, tile or chunk, once unpacked
 MAX_READ = 2**32  # bytes in memory at once

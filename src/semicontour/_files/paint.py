@@ -6,14 +6,12 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from semicontour._errors import InputError
 from semicontour._files.images import ImageFile, likely_channel_axis, open_image
 from semicontour._files.limits import MAX_PICTURE, MAX_READ, check_limit
 from semicontour._files.names import ROI_SUFFIXES, PathLike
-from semicontour._files.readers import reading
-from semicontour._files.readers.picture import read_palette_indices
+from semicontour._files.readers import open_stored, reading
 from semicontour._files.rois import read_rois, slice_of, to_figure
 from semicontour._inputs import Source
 from semicontour._inputs.paint.values import as_labels
@@ -38,8 +36,15 @@ def open_paint(path: PathLike, image: Any) -> Source:
     """
     path = Path(path).expanduser()
     if path.suffix.lower() in ROI_SUFFIXES:
-        return Source(_draw_rois(path, image), str(path), None)
+        return _draw_rois([path], image)
     return open_labels(path)
+
+
+def open_all_paint(paths: Sequence[Path], image: Any) -> list[Source]:
+    """Open one image's paint files. Each is a person's work, but single ROIs make one set."""
+    single = [path for path in paths if path.suffix.lower() == ".roi"]
+    paint = [open_paint(path, image) for path in paths if path not in single]
+    return [*paint, _draw_rois(single, image)] if single else paint
 
 
 def open_labels(path: Path) -> Source:
@@ -56,7 +61,8 @@ def open_labels(path: Path) -> Source:
         colours = colours[..., [0, 0, 0, 1]]
     labels = as_labels(colours, file.name).reshape(file.shape[:-1])
     with reading(path):
-        indices = read_palette_indices(path)
+        read_indices = open_stored(path).read_indices
+        indices = read_indices() if read_indices else None
     # A palette's indices are labels if 0 is the unpainted one, and no grey values say otherwise.
     grey = (colours[..., :3] == colours[..., :1]).all()
     if indices is not None and not grey and np.array_equal(indices > 0, labels > 0):
@@ -64,26 +70,21 @@ def open_labels(path: Path) -> Source:
     return Source(labels, file.name, None)
 
 
-def _draw_rois(path: Path, image: Any) -> NDArray[Any]:
-    with reading(path):
-        rois = read_rois(path)
+def _draw_rois(paths: list[Path], image: Any) -> Source:
+    rois = []
+    for path in paths:
+        with reading(path):
+            rois += read_rois(path)
+    name = str(paths[0]) + f" and {len(paths) - 1} more" * (len(paths) > 1)
     shape, n_channels = _paint_shape(image, on_slices=any(map(slice_of, rois)))
-    check_limit(path, math.prod(shape), MAX_READ, "pixels to cover", "Paint on a smaller image.")
+    check_limit(name, math.prod(shape), MAX_READ, "pixels to cover", "Paint on a smaller image.")
     axes = image.geometry.axes if isinstance(image, ImageFile) else ""
-    with reading(path):
+    with reading(name):
         try:
-            figures = [to_figure(roi, shape[:-2], axes, n_channels) for roi in rois]
-            paint = draw_paint(figures, shape)
+            paint = draw_paint([to_figure(roi, shape, axes, n_channels) for roi in rois], shape)
         except InputError as error:
-            raise InputError(f"{path}: {error}") from error
-        for roi, figure in zip(rois, figures, strict=True):
-            points = np.concatenate(figure.rings)
-            if (points.min(axis=0) > np.array(shape[-2:]) - 0.5).any() or min(points.max(0)) < -0.5:
-                raise InputError(
-                    f'{path} has a ROI, "{roi.name}", outside its image of shape {shape}. '
-                    "Check that it was drawn on that image."
-                )
-    return paint
+            raise InputError(f"{name}: {error}") from error
+    return Source(paint, name, None)
 
 
 def _paint_shape(image: Any, on_slices: bool) -> tuple[tuple[int, ...], int]:

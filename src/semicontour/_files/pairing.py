@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from semicontour._errors import InputError
 from semicontour._files.names import ROI_SUFFIXES, find_images, find_paint, image_name
 
 # Only these words are dropped from a name: a_2.tif is another image's paint, not a.tif's.
@@ -100,7 +101,11 @@ def _results(files: Sequence[Path], *kinds: str) -> set[Path]:
 
 def _pair_listed(images: Sequence[Path], paints: list[Path], given: Sequence[Path]) -> Pairing:
     """Pair `paints` with `images`, deciding for each file that both list which of the two it is."""
-    files, _ = split_companions(find_images(images))
+    found = find_images(images)
+    for path in *found, *paints:
+        if not os.path.lexists(path):
+            raise InputError(f"{path} does not exist. Check its name and folder.")
+    files, _ = split_companions(found)
     listed, named = set(map(os.path.realpath, paints)), set(map(os.path.realpath, given))
     not_png = {(_folder(path), _name(path)) for path in files if path.suffix.lower() != ".png"}
 
@@ -125,9 +130,10 @@ class _Index:
     def find(self, paint: Path) -> list[Path]:
         """Return the images that fit `paint` best."""
         name = _name(paint)
-        unnamed = paint.suffix.lower() in ROI_SUFFIXES and _BY_IMAGEJ.fullmatch(name)
+        is_roi = paint.suffix.lower() in ROI_SUFFIXES
+        unnamed = is_roi and _BY_IMAGEJ.fullmatch(name)
         names = [name, *_shortened(name)]
-        if unnamed:
+        if is_roi:
             names += [_name(paint.parent), *_shortened(_name(paint.parent))]
         for key in ((rank, name) for rank in range(3) for name in names):
             if matches := self._by_name.get(key):

@@ -48,8 +48,8 @@ def slice_of(roi: ImagejRoi) -> int:
     return int(max(roi.position, roi.z_position, roi.t_position))
 
 
-def to_figure(roi: ImagejRoi, stack: tuple[int, ...], axes: str, n_channels: int) -> Figure:
-    """Convert a ROI for an image with these stack axes. One named "background" marks that."""
+def to_figure(roi: ImagejRoi, shape: tuple[int, ...], axes: str, n_channels: int) -> Figure:
+    """Convert a ROI for paint of `shape`. One named "background" marks background."""
     background = bool(_BACKGROUND.match(roi.name))
     if roi.roitype == ROI_TYPE.POINT and not background:
         raise InputError(f'ROI "{roi.name}" is points, not an outline or a line. Delete it.')
@@ -62,7 +62,12 @@ def to_figure(roi: ImagejRoi, stack: tuple[int, ...], axes: str, n_channels: int
         rings = list(rings[0][:, np.newaxis])
     # ImageJ puts whole numbers at pixel corners for areas, and at pixel centres for lines.
     rings = [ring - 0.5 * closed for ring in rings]
-    return Figure(rings, closed, _index(roi, stack, axes, n_channels), background)
+    points = np.concatenate(rings)
+    if (points.min(axis=0) + 0.5 > shape[-2:]).any() or (points.max(axis=0) < -0.5).any():
+        raise InputError(
+            f'ROI "{roi.name}" is outside its image, of shape {shape}. Was it drawn there?'
+        )
+    return Figure(rings, closed, _index(roi, shape[:-2], axes, n_channels), background)
 
 
 def write_rois(path: PathLike, labels: Any, geometry: Geometry | None = None) -> None:

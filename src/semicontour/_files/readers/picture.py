@@ -27,6 +27,7 @@ class _Header(NamedTuple):
     size: tuple[int, int]
     mode: str  # as Pillow names it
     deep: bool  # 16-bit colour, which Pillow would cut down to 8
+    indexed: bool
 
 
 def open_picture(path: Path) -> Stored:
@@ -39,25 +40,16 @@ def open_picture(path: Path) -> Stored:
         np.dtype(np.uint16) if header.deep else pixel.dtype,
         "T" * len(stack) + "YXS"[: pixel.ndim],
         partial(read_decoded, _decode, path.absolute()),
+        read_indices=partial(_decode, path.absolute(), "P") if header.indexed else None,
     )
 
 
-def read_palette_indices(path: Path) -> NDArray[Any] | None:
-    """Return the (Y, X) indices of a palette picture, or None for any other file."""
-    try:
-        with _opened(path) as picture:
-            single = picture.mode == "P" and getattr(picture, "n_frames", 1) == 1
-            return np.array(picture) if single else None
-    except (InputError, IsADirectoryError, PermissionError):
-        return None
-
-
 @contextmanager
-def _opened(path: Path) -> Iterator[Image.Image]:
+def _opening(path: Path) -> Iterator[None]:
     with _WARNINGS, warnings.catch_warnings():
         warnings.simplefilter("ignore", Image.DecompressionBombWarning)  # we have our own limit
         try:
-            picture = Image.open(path, formats=_FORMATS)
+            yield
         except Image.DecompressionBombError as error:
             raise InputError(
                 f"{path} has more pixels than the limit of {MAX_PICTURE:,}. {_ADVICE}"
@@ -66,15 +58,14 @@ def _opened(path: Path) -> Iterator[Image.Image]:
             raise InputError(
                 f"{path} is damaged or not an image. Give a TIFF, OME-Zarr, PNG or JPEG."
             ) from error
-        with picture:
-            yield picture
 
 
 def _read_header(path: Path) -> _Header:
-    with _opened(path) as picture:
+    with _opening(path), Image.open(path, formats=_FORMATS) as picture:
         # The further frames of a camera's JPEG are previews.
         frames = 1 if picture.format == "MPO" else getattr(picture, "n_frames", 1)
         size, mode, deep = (picture.height, picture.width), picture.mode, False
+        indexed = mode == "P" and frames == 1
         if mode in ("P", "PA"):
             mode = "RGBA" if picture.has_transparency_data else "RGB"
         elif mode in ("CMYK", "YCbCr"):
@@ -85,16 +76,19 @@ def _read_header(path: Path) -> _Header:
             if deep := depth == 16 and colour_type != 0:
                 mode = {2: "RGB", 4: "LA", 6: "RGBA"}[colour_type]
     check_limit(path, frames * size[0] * size[1], MAX_PICTURE, "pixels", _ADVICE)
-    return _Header(frames, size, mode, deep)
+    return _Header(frames, size, mode, deep, indexed)
 
 
-def _decode(path: Path) -> NDArray[Any]:
+def _decode(path: Path, mode: str | None = None) -> NDArray[Any]:
     header = _read_header(path)
     if header.deep:
         from imagecodecs import png_decode
 
         return np.asarray(png_decode(path.read_bytes()))[..., : len(header.mode)]
     # An open stream, since imageio gives some paths a meaning of its own.
-    with _opened(path), path.open("rb") as stream:
-        index: Any = ... if header.frames > 1 else 0
-        return iio.imread(stream, plugin="pillow", index=index, mode=header.mode)
+    with path.open("rb") as stream:
+        with _opening(path):
+            picture: Any = iio.imopen(stream, "r", plugin="pillow")
+        with picture:
+            index = ... if header.frames > 1 else 0
+            return np.asarray(picture.read(index=index, mode=mode or header.mode))

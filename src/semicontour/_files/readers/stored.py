@@ -24,6 +24,7 @@ class Stored:
     `axes` has a letter an axis: Y, X, Z, T, C for channels, S for the colours of a pixel, and Q
     where the file does not say. `read` takes an entry for every axis, with slices that run forward.
     It holds no open file and can be pickled. `coarser` has the further levels of a pyramid.
+    `read_indices` gives the (Y, X) palette indices, where the colours came from a palette.
     """
 
     shape: tuple[int, ...]
@@ -32,6 +33,7 @@ class Stored:
     read: Callable[[Key], Any]
     geometry: Geometry = field(default_factory=Geometry)
     coarser: tuple["Stored", ...] = ()
+    read_indices: Callable[[], NDArray[Any]] | None = None
 
 
 @contextmanager

@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from tifffile import TiffFile
+from tifffile import PHOTOMETRIC, TiffFile
 
 from semicontour._errors import InputError
-from semicontour._files.limits import check_chunk
+from semicontour._files.limits import MAX_PAGES, check_chunk, check_limit
 from semicontour._files.readers.stored import Key, Stored, read_decoded
-from semicontour._files.readers.tiff_metadata import read_axes, read_geometry
+from semicontour._files.readers.tiff_metadata import count_ome_pages, read_axes, read_geometry
 
 SMALL = 2**25  # bytes up to which decoding a file whole beats reading windows
 
@@ -24,6 +24,11 @@ def open_tiff(path: Path) -> Stored:
     with _opened(path) as (tiff, series):
         _check_complete(path, tiff, series)
         shape, dtype, page = tuple(series.shape), np.dtype(series.dtype), series.keyframe
+        if _is_indexed_colour(tiff, series):
+            check_chunk(path, 3 * series.nbytes)
+            colours = partial(read_decoded, _decode_colours, path.absolute())
+            geometry, indices = read_geometry(tiff, series), partial(_decode, path.absolute())
+            return Stored((*shape, 3), dtype, "YXS", colours, geometry, read_indices=indices)
         read: Callable[[Key], Any]
         if series.dataoffset is not None and series.transform is None and not series.is_multifile:
             on_disk = dtype.newbyteorder(tiff.byteorder)
@@ -47,6 +52,8 @@ def open_tiff(path: Path) -> Stored:
 def _opened(path: Path) -> Iterator[tuple[TiffFile, Any]]:
     # Read as Micro-Manager's own format, each file of a set would hold every position.
     with TiffFile(path, is_mmstack=False) as tiff:
+        # tifffile makes room for every page that the metadata promises, before it looks for one.
+        check_limit(path, count_ome_pages(tiff), MAX_PAGES, "pages by its metadata", "Split it.")
         images = _full_size_series(tiff)
         if len(images) == 1:
             yield tiff, images[0]
@@ -69,6 +76,16 @@ def _full_size_series(tiff: TiffFile) -> list[Any]:
     found = [s for s in tiff.series if s.keyframe.parent is tiff] or tiff.series
     areas = [s.keyframe.imagelength * s.keyframe.imagewidth for s in found]
     return [s for s, area in zip(found, areas, strict=True) if 3 * area > max(areas)]
+
+
+def _is_indexed_colour(tiff: TiffFile, series: Any) -> bool:
+    """Tell a palette that holds the picture's colours from a lookup table for its intensities."""
+    page = series.keyframe
+    if page.photometric != PHOTOMETRIC.PALETTE or series.dtype != np.uint8 or series.ndim != 2:
+        return False
+    if tiff.is_imagej or tiff.is_ome or tiff.is_lsm or tiff.is_stk:
+        return False
+    return bool((np.diff(page.colormap.astype(int)) < 0).any())
 
 
 def _check_complete(path: Path, tiff: TiffFile, series: Any) -> None:
@@ -116,3 +133,10 @@ def _read_window(path: Path, level: int, key: Key) -> Any:
 def _decode(path: Path) -> NDArray[Any]:
     with _opened(path) as (_, series):
         return np.asarray(series.asarray())
+
+
+def _decode_colours(path: Path) -> NDArray[Any]:
+    with _opened(path) as (_, series):
+        palette = series.keyframe.colormap.T
+        palette = palette >> 8 if palette.max() > 255 else palette  # not all writers use 16 bits
+        return np.asarray(palette.astype(np.uint8)[series.asarray()])

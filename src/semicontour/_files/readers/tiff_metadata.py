@@ -1,5 +1,6 @@
 """The axes and pixel size of a TIFF."""
 
+import math
 from typing import Any
 from xml.etree import ElementTree
 
@@ -39,10 +40,23 @@ def read_geometry(tiff: TiffFile, series: Any) -> Geometry:
     return Geometry()
 
 
+def count_ome_pages(tiff: TiffFile) -> int:
+    """Return the number of pages that OME metadata lists, or 0 if there is none."""
+    sizes = ([int(pixels.get(f"Size{axis}", 1)) for axis in "ZCT"] for pixels in _ome_pixels(tiff))
+    return sum(abs(math.prod(size)) for size in sizes)
+
+
+def _ome_pixels(tiff: TiffFile) -> list[ElementTree.Element]:
+    try:
+        return ElementTree.fromstring(tiff.ome_metadata or "").findall("{*}Image/{*}Pixels")
+    except ElementTree.ParseError:  # tifffile then reads it as a plain TIFF
+        return []
+
+
 def _from_ome(tiff: TiffFile, series: Any) -> Geometry | None:
     if series.kind != "ome":
         return None
-    images = ElementTree.fromstring(tiff.ome_metadata or "").findall("{*}Image/{*}Pixels")
+    images = _ome_pixels(tiff)
     pixels = images[tiff.series.index(series) if len(images) == len(tiff.series) else 0]
     steps = {axis: pixels.get(f"PhysicalSize{axis}") for axis in "ZYX"}
     units = {axis: pixels.get(f"PhysicalSize{axis}Unit", "µm") for axis in "ZYX"}
