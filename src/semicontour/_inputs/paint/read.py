@@ -6,11 +6,12 @@ import numpy as np
 from scipy import ndimage as ndi
 
 from semicontour._errors import InputError
+from semicontour._inputs.paint.drawings import name_labels
 from semicontour._inputs.paint.geometry import Labels, Mask, find_pieces, grow
 from semicontour._inputs.paint.masks import read_masks
 from semicontour._inputs.paint.reading import Counts, Reading
 from semicontour._inputs.paint.strokes import DOT_BRUSHES, read_strokes
-from semicontour._inputs.paint.style import BACKGROUND, CONTOUR, looks_drawn, tidy_labels
+from semicontour._inputs.paint.style import BACKGROUND, CONTOUR, looks_drawn
 from semicontour._inputs.paint.values import as_labels
 from semicontour._inputs.source import as_source
 
@@ -61,7 +62,7 @@ def read_paint(
         return read_masks(labels, nothing, complete)
     if style == "outlines":
         return read_strokes(labels > 0, nothing, complete, has_background)
-    labels = tidy_labels(labels, source.name)
+    labels = name_labels(labels)
     marks = labels == BACKGROUND
     rest = np.where(marks, 0, labels)
     numbered = bool(rest.max() > CONTOUR)

@@ -45,7 +45,8 @@ def trim_and_bridge(skeleton: Mask, strokes: Pieces) -> tuple[Mask, list[tuple[P
     ends = []
     for path, _ in _loose_paths(padded, strokes, width) if paths else []:
         piece = strokes.ids[tuple(path[0])]
-        brush, heading = width[piece], path[0] - path[-1]
+        brush = width[piece]
+        heading = path[0] - path[: int(brush) + 3][-1]
         if _leaves_image(path[0], strokes, brush):
             continue
         small = max(SMALL_GAP, 1.5 * brush)
@@ -121,5 +122,11 @@ def _nearest_ahead(end: End, targets: Mask) -> Point | None:
     stop = end.point + int(end.reach) + 1
     offsets = np.argwhere(targets[corner[0] : stop[0], corner[1] : stop[1]]) + corner - end.point
     distance = np.hypot(*offsets.T)
-    ahead = (offsets @ end.heading > 0.4 * distance) & (distance <= end.reach)
-    return end.point + offsets[ahead][distance[ahead].argmin()] if ahead.any() else None
+    cosine = offsets @ end.heading / np.maximum(distance, 1)
+    for cone in (0.15, 0.97):
+        ahead = np.flatnonzero((cosine > cone) & (distance <= end.reach))
+        nearest = ahead[distance[ahead].argmin()] if ahead.size else None
+        # A line that runs alongside comes nearest at the side of the wide cone.
+        if nearest is not None and cosine[nearest] > 0.45:
+            return np.asarray(end.point + offsets[nearest])
+    return None

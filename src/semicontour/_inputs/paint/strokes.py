@@ -99,8 +99,8 @@ def _regions(wall: Mask, bridges: Mask, pieces: Pieces, brush: float) -> Labels:
 
     Where two outlines were drawn side by side, the brush leaves slivers narrower than itself.
     """
-    cores, n = ndi.label(~wall)
-    area = np.bincount(cores.ravel(), minlength=n + 1)
+    cores = _cores(wall, brush)
+    area = np.bincount(cores.ravel())
     area[0] = 0
     ordered = np.sort(area)[:-1]  # the largest may be the outside
     if ordered.any():
@@ -116,6 +116,18 @@ def _regions(wall: Mask, bridges: Mask, pieces: Pieces, brush: float) -> Labels:
     return spread(cores)
 
 
+def _cores(wall: Mask, brush: float) -> Labels:
+    """Label the unpainted regions. Specks too close for a stroke to pass between them are one."""
+    cores, n = ndi.label(~wall)
+    if brush > 5:
+        specks = (np.bincount(cores.ravel()) < brush**2 / 2)[cores] & ~wall
+        cores[specks] = n + ndi.label(grow(specks), np.ones((3, 3)))[0][specks]
+        present = np.bincount(cores.ravel()) > 0
+        present[0] = False
+        return renumber(cores, present)
+    return np.asarray(cores)
+
+
 def _is_sliver(
     core: Mask, bridges: Mask, pieces: Pieces, box: tuple[slice, ...], brush: float
 ) -> bool:
@@ -123,7 +135,7 @@ def _is_sliver(
     if bridges[rim].any():
         return True  # an overshoot, bridged back to its own outline
     piece = pieces.ids[box][rim].max()
-    if pieces.holes[piece] == 1 and pieces.area[piece] < 2 * brush * (rim.sum() + 4 * brush):
+    if pieces.holes[piece] and pieces.area[piece] < 2 * brush * (rim.sum() + 4 * brush):
         return False  # a small outline of its own
     return bool(2 * core.sum() / rim.sum() < max(SLIVER_WIDTH * brush, 1))
 

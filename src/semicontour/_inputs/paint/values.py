@@ -6,12 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from semicontour._errors import InputError
+from semicontour._inputs.paint.drawings import is_shaded, sharpen
 
 
 def as_labels(paint: NDArray[Any], name: str) -> NDArray[np.int32]:
     """Return (Y, X) labels, 0 where unpainted, from (Y, X) values or (Y, X, 1, 3 or 4) colours."""
     if paint.dtype.kind == "f":
         paint = np.nan_to_num(paint.astype(np.float64), nan=0, posinf=0, neginf=0)
+    picture = paint
     if paint.ndim == 3:
         paint = _merge_colours(paint)
     if paint.dtype.kind in "if":
@@ -21,23 +23,22 @@ def as_labels(paint: NDArray[Any], name: str) -> NDArray[np.int32]:
     if paint.max() >= 2**31:
         ranks = np.unique(paint, return_inverse=True)[1].reshape(paint.shape) + 3
         paint = np.where(paint > 2, ranks, paint)
-    return paint.astype(np.int32)
+    labels = paint.astype(np.int32)
+    return sharpen(picture, name) if is_shaded(labels) else labels
 
 
 def _merge_colours(paint: NDArray[Any]) -> NDArray[Any]:
-    """Give each colour a number. Transparent and black, or else a white sheet, are unpainted."""
+    """Give each colour a number. Transparent, or else black or white paper, is unpainted."""
     if paint.shape[2] == 1:
         return paint[..., 0]
-    colours = paint[..., :3]
-    painted = colours.any(axis=2)
-    if paint.shape[2] == 4 and paint[..., 3].any():
-        opaque = paint[..., 3] > 0
-        painted = painted & opaque if opaque.all() else opaque
+    colours, opacity = paint[..., :3], paint[..., -1]
+    transparent = paint.shape[2] == 4 and opacity.min() < opacity.max() / 2
+    painted = np.asarray(opacity > opacity.max() / 2 if transparent else colours.any(axis=2))
     grey = colours[..., 0]
     if (colours == grey[..., None]).all() and grey[painted].all():
         return np.where(painted, grey, 0)
     white = (colours == colours.max()).all(axis=2)
-    if white.mean() > 0.5:
+    if white.mean() > 0.5 and not transparent:
         painted = ~white
     code = np.zeros(np.count_nonzero(painted), np.int64)
     for channel in colours[painted].T:
@@ -52,17 +53,13 @@ def _whole_numbers(paint: NDArray[np.float64], name: str) -> NDArray[np.float64]
     """Undo a conversion to floats, which may have divided the labels by a constant."""
     if not paint.any():
         return paint
-    smallest = paint[paint > 0].min()
-    for unit in (1, 1 / 255, smallest, 1 / 65535):
-        if (
-            smallest > unit / 2
-            and paint.max() / 2**62 < unit
-            and (unit != 1 / 65535 or paint.max() <= 1)
-        ):
+    smallest, largest = float(paint[paint > 0].min()), float(paint.max())
+    for unit in (1, 1 / 255, smallest):
+        if smallest > unit / 2 and largest / 2**62 < unit:
             whole = np.rint(paint / unit)
             if np.abs(paint / unit - whole).max() < 0.01:
                 return whole
     raise InputError(
-        f"{name} holds fractions, from {smallest:.3g} to {paint.max():.3g}, like an image or a "
+        f"{name} holds fractions, from {smallest:.3g} to {largest:.3g}, like an image or a "
         "probability map. Give whole numbers: 0 unpainted, 1 contour, 2 background."
     )

@@ -1,0 +1,74 @@
+"""Measure an image's noise, and tell whether it shows anything else. NaN is left out."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+MAX_VALUES = 2**18  # statistics are taken of at most about this many pixels
+
+# For each size of block, how much more than noise its means may vary in a blank field.
+BLANK_VARIATION = {4: 1.2, 16: 1.45}
+BLANK_EXTREME = 7  # standard deviations by which one block may stand out
+SMOOTHEST_NOISE = 2.5  # how much more noise may differ two pixels apart than between neighbours
+
+
+def some(values: NDArray[np.float32]) -> NDArray[np.float32]:
+    """Return a bounded, even choice of the finite `values`."""
+    values = values[np.isfinite(values)]
+    return values[:: values.size // MAX_VALUES | 1]
+
+
+def measure_noise(image: NDArray[np.float32]) -> float:
+    """Estimate the noise's deviation from pixels two apart, as neighbours often share theirs."""
+    steps = np.sort(np.abs(_steps(image, 2)))
+    # The largest tenth are edges. Of Gaussian noise, the rest has 0.789 of the deviation.
+    return _rms(steps[: steps.size * 9 // 10]) / 0.789
+
+
+def has_structure(image: NDArray[np.float32]) -> bool:
+    """Tell whether means of blocks differ from their neighbours more than noise makes them.
+
+    `image` is centred on its median. One that is too small to tell counts as structured.
+    """
+    noise, values = _rms(_steps(image, 2)), some(image).astype(np.float64)
+    # Compression and resampling smooth the noise. Unlike a smooth specimen, it stays symmetric.
+    values -= values.mean()
+    if abs(np.mean(values * values * values)) < 0.15 * _rms(values) ** 3:
+        noise *= np.clip(noise / (_rms(_steps(image, 1)) or np.inf), 1, SMOOTHEST_NOISE)
+    tested = False
+    for size, variation in BLANK_VARIATION.items():
+        if min(image.shape) < 16:
+            break
+        image = _block_means(image)
+        # Comparing with the four neighbours, and with the usual result, cancels uneven lighting.
+        around = image[:-2, 1:-1] + image[2:, 1:-1] + image[1:-1, :-2] + image[1:-1, 2:]
+        excess = image[1:-1, 1:-1] - around / 4
+        excess = excess[np.isfinite(excess)]
+        if excess.size:
+            tested = True
+            excess -= excess.mean()
+            expected, leeway = noise / size * np.sqrt(1.25), 2 / np.sqrt(excess.size)
+            if _rms(excess) > (variation + leeway) * expected:
+                return True
+            if np.abs(excess).max() > BLANK_EXTREME * max(_rms(excess), expected):
+                return True
+    return not tested
+
+
+def _steps(image: NDArray[np.float32], lag: int) -> NDArray[np.float32]:
+    """Return differences along both axes at once, scaled to the deviation of white noise."""
+    down = image[lag:] - image[:-lag]
+    return some(down[:, lag:] - down[:, :-lag]) / np.float32(2)
+
+
+def _rms(values: NDArray[np.floating]) -> float:
+    return float(np.sqrt(np.mean(np.square(values, dtype=np.float64)))) if values.size else 0.0
+
+
+def _block_means(image: NDArray[np.float32]) -> NDArray[np.float32]:
+    """Average 4 x 4 blocks; one that lacks more than four pixels is NaN."""
+    height, width = image.shape[0] // 4, image.shape[1] // 4
+    blocks = image[: 4 * height, : 4 * width].reshape(height, 4, width, 4)
+    finite = np.isfinite(blocks)
+    count = finite.sum(axis=1, dtype=np.float32).sum(axis=2)
+    total = np.where(finite, blocks, 0).sum(axis=1).sum(axis=2)
+    return np.asarray(total / np.where(count >= 12, count, np.float32(np.nan)))
