@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from semicontour._forest.tree import Tree
+from semicontour._forest.forest import Forest
 from semicontour._inputs import Layout
 from semicontour._report import Report
 
@@ -19,7 +19,7 @@ class Model:
     object_size: float  # the painted objects' median diameter, in image pixels
     scale: float  # working pixels for each image pixel
     scales: tuple[float, ...]  # the multiples of `scale` that are predicted and averaged
-    stages: tuple[tuple[Tree, ...], ...]  # Γ first
+    stages: tuple[Forest, ...]  # Γ first
     n_votes: int  # trees that each token asks
     tiling: bool  # there is no background
     threshold: float  # the default cut

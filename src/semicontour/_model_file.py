@@ -3,7 +3,7 @@
 import json, dataclasses
 import numpy as np
 from semicontour._files.atomic import atomic_path
-from semicontour._forest.tree import Tree
+from semicontour._forest.forest import Forest
 from semicontour._inputs import Layout
 from semicontour._model import Model
 from semicontour._report import Report
@@ -18,14 +18,9 @@ def write_model(model, file):
     meta |= dict(
         layout=dataclasses.asdict(model.layout),
         report=dataclasses.asdict(model.report),
-        n=[len(f) for f in model.stages],
+        n=len(model.stages),
     )
-    arrays = {
-        f"{s}/{t}/{k}": a
-        for s, f in enumerate(model.stages)
-        for t, tree in enumerate(f)
-        for k, a in tree._asdict().items()
-    }
+    arrays = {f"{s}/{k}": a for s, f in enumerate(model.stages) for k, a in f._asdict().items()}
     np.savez(file, meta=json.dumps(meta), mixing=model.mixing, **arrays)
 
 
@@ -34,8 +29,7 @@ def read_model(file, name):
         z = np.load(file)
         meta = json.loads(str(z["meta"]))
         stages = tuple(
-            tuple(Tree(*(z[f"{s}/{t}/{k}"] for k in Tree._fields)) for t in range(n))
-            for s, n in enumerate(meta.pop("n"))
+            Forest(*(z[f"{s}/{k}"] for k in Forest._fields)) for s in range(meta.pop("n"))
         )
         return Model(
             **meta | dict(layout=Layout(**meta["layout"]), report=Report(**meta["report"])),

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from semicontour._channels import bank
-from semicontour._forest.tree import TOKEN, Tree
+from semicontour._forest.forest import TOKEN, Forest
 from semicontour._forest.vote import Voters
 from semicontour._workers import Workers
 
@@ -20,7 +20,7 @@ def reach(n_stages: int) -> int:
 
 
 def run_cascade(
-    stages: Sequence[Sequence[Tree]], n_votes: int, image: NDArray[np.float32], workers: Workers
+    stages: Sequence[Forest], n_votes: int, image: NDArray[np.float32], workers: Workers
 ) -> NDArray[np.float32]:
     """Return the last forest's (2, h, w) contour and object maps of a (C, h, w) `image`.
 
@@ -31,9 +31,9 @@ def run_cascade(
     channels = np.zeros((n_image + bank.N_GUIDE * (len(stages) > 1), *image.shape[1:]), np.uint8)
     _fill(bank.image_channels, image, channels[:n_image], bank.IMAGE_REACH, workers)
     maps = Voters(stages[0], image.shape[1:], n_votes).vote(channels, MARGIN, workers)
-    for trees in stages[1:]:
+    for forest in stages[1:]:
         _fill(bank.guide_channels, maps, channels[n_image:], bank.GUIDE_REACH, workers)
-        maps = Voters(trees, image.shape[1:], n_votes).vote(channels, MARGIN, workers)
+        maps = Voters(forest, image.shape[1:], n_votes).vote(channels, MARGIN, workers)
     return maps
 
 

@@ -7,13 +7,12 @@ from numpy.typing import NDArray
 
 from semicontour._forest.leaves import leaf_patches
 from semicontour._forest.mapping import map_labels
-from semicontour._forest.split import NO_SPLIT, find_splits, partition
+from semicontour._forest.split import NO_SPLIT, find_splits, partition, read_features
 from semicontour._forest.tokens import Tokens, describe
 from semicontour._forest.transfer import LabelTransfer
-from semicontour._forest.tree import LEAF, Tree, lookups
+from semicontour._forest.forest import LEAF, Forest, lookups
 
 MAX_DEPTH = 40
-POOL_SIZE = 20_000
 
 
 @dataclass(frozen=True)
@@ -21,7 +20,8 @@ class Growth:
     """How trees grow."""
 
     radius: int = 16  # the farthest that a feature looks from its token
-    n_candidates: int = 48  # features tried at a node
+    n_features: int = 1024  # that a tree may use
+    n_candidates: int = 128  # of them, tried at a node
     min_leaf: int = 8
     two_classes: bool = False  # split on Π's sign, as the paper does, not on its value
     object_weight: float = 0.7  # of the object mask in Π, beside the contour
@@ -33,15 +33,16 @@ def grow_tree(
     growth: Growth,
     rng: np.random.Generator,
     transfer: LabelTransfer | None = None,
-) -> Tree:
+) -> Forest:
     """Grow a tree on `tokens`, with features from the `usable` channels.
 
     With `transfer`, some tokens are unlabeled, and borrow a label anew at each node.
     """
     channels, positions = tokens.channels.ravel(), tokens.positions(tokens.channels)
     described = describe(tokens, growth.object_weight)
-    features = random_features(usable, growth.radius, rng)
+    features = random_features(usable, growth, rng)
     pool = lookups(features, tokens.channels.shape[2:])
+    values = read_features(channels, positions, pool, np.argsort(pool[:, 0]))
     order = np.arange(len(positions))
     target = np.zeros(len(order), np.float32)
     bounds = np.array([[0, len(order)]])
@@ -53,17 +54,17 @@ def grow_tree(
             transfer.classify(described, order, bounds, target, rng)
         if growth.two_classes:
             np.sign(target, out=target)
-        first = rng.integers(POOL_SIZE - growth.n_candidates, size=len(bounds))
+        first = rng.integers(growth.n_features - growth.n_candidates + 1, size=len(bounds))
         splits = find_splits(
-            channels, positions, target, bounds, pool, first, growth.n_candidates, growth.min_leaf
+            values, order, target, bounds, first, growth.n_candidates, growth.min_leaf
         )
         if len(all_splits) == MAX_DEPTH:
             splits[:] = NO_SPLIT
         all_bounds.append(bounds)
         all_splits.append(splits)
         inner = splits[:, 0] != NO_SPLIT
-        bounds, chosen = bounds[inner], splits[inner, 0]
-        middles = partition(channels, positions, order, bounds, pool[chosen], splits[inner, 1])
+        bounds = bounds[inner]
+        middles = partition(values, order, bounds, splits[inner])
         bounds = np.stack([bounds[:, 0], middles, middles, bounds[:, 1]], 1).reshape(-1, 2)
 
     chosen, threshold = np.concatenate(all_splits).T
@@ -77,15 +78,18 @@ def grow_tree(
         np.concatenate(all_bounds),
         left,
     )
-    return Tree(features[chosen] * inner[:, None], threshold.astype(np.int16), left, patches)
+    feature = features[chosen] * inner[:, None]
+    threshold = (threshold - 128 * feature[:, 5].astype(int)).astype(np.int16)
+    return Forest(np.zeros(1, np.int32), feature, threshold, left, patches)
 
 
 def random_features(
-    usable: NDArray[np.int64], radius: int, rng: np.random.Generator
+    usable: NDArray[np.int64], growth: Growth, rng: np.random.Generator
 ) -> NDArray[np.int8]:
-    """Draw `POOL_SIZE` rows of `Tree.feature`, most of them near the token's middle."""
-    spread = rng.choice([0.15, 0.3, 0.6], (POOL_SIZE, 1)) * radius
-    offsets = np.clip(np.rint(rng.normal(size=(POOL_SIZE, 4)) * spread), -radius, radius)
-    paired = rng.random(POOL_SIZE) < 0.5
+    """Draw a tree's pool of `Forest.feature` rows, most of them near the token's middle."""
+    n, radius = growth.n_features, growth.radius
+    spread = rng.choice([0.15, 0.3, 0.6], (n, 1)) * radius
+    offsets = np.clip(np.rint(rng.normal(size=(n, 4)) * spread), -radius, radius)
+    paired = rng.random(n) < 0.5
     offsets[~paired, 2:] = offsets[~paired, :2]
-    return np.column_stack([rng.choice(usable, POOL_SIZE), offsets, paired]).astype(np.int8)
+    return np.column_stack([rng.choice(usable, n), offsets, paired]).astype(np.int8)

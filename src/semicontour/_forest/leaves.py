@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from semicontour._forest.tokens import FULL, UNKNOWN
-from semicontour._forest.tree import LEAF, TOKEN
+from semicontour._forest.forest import LEAF, TOKEN
 from semicontour._jit import kernel
 
 PRIOR = 0.5  # the parent's prediction counts as this many tokens
@@ -21,7 +21,7 @@ def leaf_patches(
     """Average the known labels in each leaf; what none of its tokens knows, its parent says.
 
     `view` and `pixel` place the tokens' labels, in node order. `bounds` and `left` cover every
-    node, parents before children. Returns `Tree.patches`.
+    node, parents before children. Returns `Forest.patches`.
     """
     size, width = 2 * TOKEN * TOKEN, labels.shape[3]
     sums = np.zeros((len(left), size), np.float32)

@@ -3,10 +3,11 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from semicontour._forest.tokens import N_DESCRIBED
 from semicontour._jit import summing_kernel
 
-N_SAMPLED = 96  # labels that a node's principal component is estimated from
-N_ITERATIONS = 4
+N_SAMPLED = 64  # labels that a node's principal component is estimated from
+N_ITERATIONS = 2
 
 
 @summing_kernel
@@ -29,7 +30,7 @@ def map_labels(
     target : (n,) ndarray
         Receives the projections.
     """
-    d = described.shape[1]
+    d = N_DESCRIBED
     sample = np.empty((N_SAMPLED, d), np.float32)
     mean, count = np.empty(d, np.float32), np.empty(d, np.float32)
     axis, turned = np.empty(d, np.float32), np.empty(d, np.float32)

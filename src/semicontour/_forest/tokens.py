@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from semicontour._forest.tree import TOKEN
+from semicontour._forest.forest import TOKEN
 from semicontour._jit import kernel
 
 UNKNOWN = 255  # in label planes, whose other values run from 0 to FULL

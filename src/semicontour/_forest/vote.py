@@ -1,17 +1,16 @@
 """Dense prediction: tokens on a grid walk the trees, and their leaves' patches are averaged."""
 
-from collections.abc import Sequence
-
 import numpy as np
 from numpy.typing import NDArray
 
-from semicontour._forest.split import read_feature
-from semicontour._forest.tree import LEAF, TOKEN, Tree, lookups
+from semicontour._forest.forest import LEAF, TOKEN, Forest, lookups
 from semicontour._jit import kernel
 from semicontour._workers import Workers
 
 STRIDE = 2
-PERIOD = 4  # trees take turns on a grid of tokens that repeats after so many pixels
+PERIOD = 2 * STRIDE  # trees take turns on a pattern of 2 x 2 tokens
+MAX_VOTES = 32  # so that a row of tokens' votes fits 16 bits
+BLOCK = 16  # the side of a square of tokens that walk together
 
 
 class Voters:
@@ -19,19 +18,25 @@ class Voters:
 
     Parameters
     ----------
-    trees : sequence of Tree
-        At most 64, since a row of votes is summed in 16 bits.
+    forest : Forest
     shape : tuple of int
         The planes' (h, w).
     n_votes : int
-        How many of the trees each token asks. Neighbouring tokens ask different ones.
+        How many of the trees each token asks, at most `MAX_VOTES`. Its neighbours ask others.
     """
 
-    def __init__(self, trees: Sequence[Tree], shape: tuple[int, ...], n_votes: int) -> None:
-        self._shape, self._n_votes = shape, min(n_votes, len(trees))
-        self._trees = trees
-        self._nodes = [_compile(tree, shape) for tree in trees]
-        self._margin = max(TOKEN // 2, *(int(np.abs(t.feature[:, 1:5]).max()) for t in trees))
+    def __init__(self, forest: Forest, shape: tuple[int, ...], n_votes: int) -> None:
+        self._shape = shape
+        self._roots = np.resize(forest.roots, (2, 2, min(n_votes, len(forest.roots), MAX_VOTES)))
+        self._patches = forest.patches.reshape(-1, 2 * TOKEN * TOKEN)
+        self._reach = max(TOKEN // 2, int(np.abs(forest.feature[:, 1:5].astype(int)).max()))
+        self._n_channels = int(forest.feature[:, 0].max()) + 1
+        # 16 bytes a node: two offsets, the threshold above the mask, and the child or ~leaf.
+        self._nodes = np.empty((len(forest.left), 4), np.int32)
+        self._nodes[:, :3] = lookups(forest.feature, shape)
+        self._nodes[:, 2] |= forest.threshold.astype(np.int32) << 8
+        is_leaf = forest.left == LEAF
+        self._nodes[:, 3] = np.where(is_leaf, -np.cumsum(is_leaf), forest.left)
 
     def vote(
         self, channels: NDArray[np.uint8], margin: int, workers: Workers
@@ -41,105 +46,95 @@ class Voters:
         Tokens keep `margin` pixels, a multiple of `PERIOD`, from the planes' edges, and the maps
         fade to zero there.
         """
-        if channels.shape[1:] != self._shape or margin < self._margin:
+        fits = channels.shape[1:] == self._shape and self._n_channels <= len(channels)
+        if not fits or margin < self._reach or channels.size >= 2**31:
             raise ValueError("The forest would read outside its channels.")
-        h, w = self._shape
-        maps = np.empty((2, h, w), np.float32)
-        cols = np.arange(margin, w - margin, STRIDE)
-        unit = 1 / (255 * self._n_votes * (TOKEN // STRIDE) ** 2)
-
-        def vote_band(start: int, stop: int) -> None:
-            top = max(margin, (start - TOKEN // 2) // STRIDE * STRIDE)
-            rows = np.arange(top, min(h - margin, stop + TOKEN // 2), STRIDE)
-            strips = np.zeros((len(rows), w * TOKEN * 2), np.uint16)
-            turn = (rows[:, None] // STRIDE % 2) * 2 + cols // STRIDE % 2
-            for phase in range(4):
-                y, x = np.nonzero(turn == phase)
-                positions = rows[y] * w + cols[x]
-                places = (y * w + cols[x] - TOKEN // 2) * TOKEN * 2
-                for k in range(self._n_votes):
-                    t = (phase * self._n_votes + k) % len(self._trees)
-                    leaves = find_leaves(channels.ravel(), positions, self._nodes[t])
-                    patches = self._trees[t].patches.reshape(-1, TOKEN * TOKEN * 2)
-                    _stamp(patches, leaves, places, strips.ravel())
-            _overlap(strips, top, start, stop, unit, maps)
-
-        workers.bands(vote_band, h, 128)
+        n_rows, n_cols = (len(range(margin, n - margin, STRIDE)) for n in self._shape)
+        leaves = np.empty((n_rows, n_cols, self._roots.shape[2]), np.int32)
+        maps = np.empty((2, *self._shape), np.float32)
+        workers.bands(
+            lambda *rows: _walk(channels, self._nodes, self._roots, margin, *rows, leaves),
+            n_rows,
+            most=64,
+        )
+        workers.bands(
+            lambda *rows: _stamp(self._patches, leaves, margin, *rows, maps), len(maps[0])
+        )
         return maps
 
 
-def _compile(tree: Tree, shape: tuple[int, ...]) -> NDArray[np.int32]:
-    """Pack each node into 16 bytes: two offsets, threshold and mask, child or ``~leaf``."""
-    nodes = np.empty((len(tree.left), 4), np.int32)
-    nodes[:, :3] = lookups(tree.feature, shape)
-    nodes[:, 2] |= tree.threshold.astype(np.int32) << 8
-    is_leaf = tree.left == LEAF
-    nodes[:, 3] = np.where(is_leaf, -np.cumsum(is_leaf), tree.left)
-    return nodes
-
-
 @kernel
-def find_leaves(
-    channels: NDArray[np.uint8], positions: NDArray[np.int64], nodes: NDArray[np.int32]
-) -> NDArray[np.int32]:
-    """Return the leaf of each token. A batch walks together, so that no step waits for another."""
-    leaves = np.zeros(len(positions), np.int32)
-    walking, at_node = np.empty(256, np.uint32), np.empty(256, np.uint32)
-    for start in range(0, len(positions), 256):
-        n = np.uint64(min(256, len(positions) - start) if nodes[0, 3] >= 0 else 0)
-        for i in range(n):
-            walking[i], at_node[i] = start + i, 0
-        while n:
-            n_left = np.uint64(0)
-            for i in range(n):
-                token, node = walking[i], at_node[i]
-                packed = nodes[node, 2]
-                value = read_feature(
-                    channels, positions[token], nodes[node, 0], nodes[node, 1], packed & 255
-                )
-                child = np.uint32(nodes[node, 3] + (value > packed >> 8))
-                leaves[token] = ~nodes[child, 3]
-                walking[n_left], at_node[n_left] = token, child
-                n_left += np.uint64(nodes[child, 3] >= 0)
-            n = n_left
-    return leaves
+def _walk(
+    channels: NDArray[np.uint8],
+    nodes: NDArray[np.int32],
+    roots: NDArray[np.int32],
+    margin: int,
+    start: int,
+    stop: int,
+    leaves: NDArray[np.int32],
+) -> None:
+    """Fill the rows `start` to `stop` of `leaves`.
+
+    A block of tokens steps down together: its pixels stay in the cache, and no step has to wait
+    for the one before.
+    """
+    _, n_cols, n_votes = leaves.shape
+    pixels, found, width = channels.ravel(), leaves.ravel(), channels.shape[2]
+    walkers = np.empty((BLOCK * BLOCK * n_votes, 3), np.uint32)  # position, node, place in `found`
+    for top in range(start, stop, BLOCK):
+        for side in range(0, n_cols, BLOCK):
+            n = np.uint64(0)
+            for y in range(top, min(top + BLOCK, stop)):
+                for x in range(side, min(side + BLOCK, n_cols)):
+                    for k in range(n_votes):
+                        root, place = roots[y % 2, x % 2, k], (y * n_cols + x) * n_votes + k
+                        walkers[n, 0] = (margin + y * STRIDE) * width + margin + x * STRIDE
+                        walkers[n, 1], walkers[n, 2], found[place] = root, place, ~nodes[root, 3]
+                        n += np.uint64(nodes[root, 3] >= 0)
+            while n:
+                n_left = np.uint64(0)
+                for i in range(n):
+                    at, node, place = walkers[i, 0], walkers[i, 1], walkers[i, 2]
+                    first = np.int64(pixels[np.uint32(at + nodes[node, 0])])
+                    second = np.int64(pixels[np.uint32(at + nodes[node, 1])]) & nodes[node, 2]
+                    node = np.uint32(nodes[node, 3] + (first - second > nodes[node, 2] >> 8))
+                    found[place] = ~nodes[node, 3]
+                    walkers[n_left, 0], walkers[n_left, 1], walkers[n_left, 2] = at, node, place
+                    n_left += np.uint64(nodes[node, 3] >= 0)
+                n = n_left
 
 
 @kernel
 def _stamp(
     patches: NDArray[np.uint8],
     leaves: NDArray[np.int32],
-    places: NDArray[np.int64],
-    strips: NDArray[np.uint16],
-) -> None:
-    """Add each leaf's patch to its row's strip, laid out so that a patch is one run of memory."""
-    for i in range(len(leaves)):
-        patch, target = patches[leaves[i]], strips[places[i] :]
-        for k in range(patches.shape[1]):
-            target[k] += patch[k]
-
-
-@kernel
-def _overlap(
-    strips: NDArray[np.uint16],
-    top: int,
+    margin: int,
     start: int,
     stop: int,
-    unit: float,
     maps: NDArray[np.float32],
 ) -> None:
-    """Sum the strips of the token rows from `top` on into the rows `start` to `stop` of `maps`."""
-    w = maps.shape[2]
-    total = np.empty((2, w), np.int32)
-    for y in range(start, stop):
-        total[:] = 0
-        for row in range(len(strips)):
-            dy = y - (top + row * STRIDE - TOKEN // 2)
-            if 0 <= dy < TOKEN:
-                strip = strips[row, 2 * dy :]
-                for x in range(w):
-                    total[0, x] += strip[x * TOKEN * 2]
-                    total[1, x] += strip[x * TOKEN * 2 + 1]
-        for plane in range(2):
+    """Fill the rows `start` to `stop` of `maps` with the mean of the patches that cover them."""
+    w, column = maps.shape[2], 2 * TOKEN
+    strip = np.empty(w * column, np.uint16)  # a row of tokens, in which a patch is one run
+    maps[:, start:stop] = 0
+    for row in range(len(leaves)):
+        top = margin + row * STRIDE - TOKEN // 2
+        if top + TOKEN <= start or top >= stop:
+            continue
+        strip[:] = 0
+        for x in range(leaves.shape[1]):
+            target = strip[(margin + x * STRIDE - TOKEN // 2) * column :]
+            for vote in range(leaves.shape[2]):
+                patch = patches[leaves[row, x, vote]]
+                for k in range(2 * TOKEN * TOKEN):
+                    target[k] += patch[k]
+        for y in range(max(top, start), min(top + TOKEN, stop)):
+            votes, contour, inside = strip[2 * (y - top) :], maps[0, y], maps[1, y]
+            for x in range(w):  # whole numbers below 2**24, so these sums are exact
+                contour[x] += votes[x * column]
+                inside[x] += votes[x * column + 1]
+    full = np.float32(255 * leaves.shape[2] * (TOKEN // STRIDE) ** 2)
+    for plane in range(2):
+        for y in range(start, stop):
             for x in range(w):
-                maps[plane, y, x] = total[plane, x] * unit
+                maps[plane, y, x] /= full

@@ -7,20 +7,17 @@ import numpy as np
 from semicontour._channels import bank
 from semicontour._contours.cascade import MARGIN
 from semicontour._forest.grow import grow_tree
-from semicontour._forest.tree import Tree
+from semicontour._forest.forest import Forest, join
 from semicontour._forest.vote import Voters
 from semicontour._training.examples import N_FOLDS
 from semicontour._training.recipe import Recipe
 from semicontour._training.views import SIDE, Views, draw_tokens
 from semicontour._workers import SERIAL, Workers
 
-Forest = tuple[Tree, ...]
-"""Tree i never saw the fold ``i % N_FOLDS``."""
-
 
 def blind_to(forest: Forest, fold: int) -> Forest:
     """Return the trees that never saw `fold`."""
-    return forest[fold::N_FOLDS]
+    return forest._replace(roots=forest.roots[fold::N_FOLDS])
 
 
 def grow_cascade(
@@ -40,14 +37,14 @@ def grow_forest(
 ) -> Forest:
     seeds = rng.spawn(N_FOLDS * recipe.trees_per_fold)
 
-    def grow(i: int) -> Tree:
+    def grow(i: int) -> Forest:
         allowed = views.fold != i % N_FOLDS
         if not allowed.any() or (recipe.final_all and len(usable) == views.channels.shape[1]):
             allowed[:] = True
         tokens = draw_tokens(views, allowed, recipe.n_tokens, recipe.near, seeds[i])
         return grow_tree(tokens, usable, recipe.growth, seeds[i])
 
-    return tuple(workers.map(grow, range(len(seeds))))
+    return join(workers.map(grow, range(len(seeds))))
 
 
 def add_guides(views: Views, forest: Forest, recipe: Recipe, workers: Workers) -> None:

@@ -51,7 +51,7 @@ def painted_example(
     )
 
 
-def deal_folds(examples: list[Example], image_ids: list[int]) -> list[Example]:
+def deal_folds(examples: list[Example], image_ids: list[int], by_image=True) -> list[Example]:
     """Give each example a fold.
 
     Whole images are held out where that leaves the folds balanced, since new images differ as
@@ -62,7 +62,7 @@ def deal_folds(examples: list[Example], image_ids: list[int]) -> list[Example]:
     for image in np.argsort(-amounts, kind="stable"):
         fold_of[image] = shares.argmin()
         shares[fold_of[image]] += amounts[image] / amounts.sum()
-    if shares.min() >= SMALLEST_SHARE:
+    if by_image and shares.min() >= SMALLEST_SHARE:
         return [replace(e, fold=int(fold_of[i])) for e, i in zip(examples, image_ids, strict=True)]
     return [strip for example in examples for strip in _strips(example)]
 

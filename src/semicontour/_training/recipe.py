@@ -20,6 +20,7 @@ class Recipe:
     growth: Growth = Growth()
     n_votes: int = 3
     scales: tuple[float, ...] = (1.0,)
+    by_image: bool = False
     ring: float = 2.5
     near: float = 0.4
     final_all: bool = False

@@ -23,7 +23,7 @@ def train(job: Job, recipe: Recipe, semi_supervised: bool, object_size, rng, wor
     examples = workers.map(
         lambda pair: painted_example(*pair, mixing, scale, recipe.ring), zip(job.painted, levels)
     )
-    examples = deal_folds(examples, [p.image_id for p in job.painted])
+    examples = deal_folds(examples, [p.image_id for p in job.painted], recipe.by_image)
     examples = [e for e in examples if (e.distance >= 0).any()]
     workers.stage("Learning from the paint", 0.9)
     chosen = np.sort(np.arange(recipe.n_views) % len(examples))

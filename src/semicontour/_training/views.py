@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from semicontour._channels import bank
 from semicontour._channels.filters import smooth
 from semicontour._forest.tokens import FULL, UNKNOWN, Tokens
-from semicontour._forest.tree import TOKEN
+from semicontour._forest.forest import TOKEN
 from semicontour._training.examples import Example
 from semicontour._training.recipe import Recipe
 from semicontour._training.warp import warp_image, warp_labels
@@ -84,9 +84,9 @@ def draw_tokens(
         for pool, share in zip(pools, shares, strict=True)
         if len(pool)
     ]
-    return Tokens(
-        views.channels, views.labels, *np.divmod(np.unique(np.concatenate(drawn)), SIDE**2)
-    )
+    sites = np.sort(np.concatenate(drawn))
+    sites = sites[np.diff(sites, prepend=-1) > 0]
+    return Tokens(views.channels, views.labels, *np.divmod(sites, SIDE**2))
 
 
 def palette(image: NDArray[np.float32]) -> NDArray[np.float32]:

@@ -1,5 +1,6 @@
-"""A structured tree, stored as arrays."""
+"""Structured trees, stored as arrays."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,17 +10,28 @@ TOKEN = 12  # a token's side; it covers the offsets -6..5 from its position
 LEAF = -1
 
 
-class Tree(NamedTuple):
-    """Nodes in breadth-first order, the root first.
+class Forest(NamedTuple):
+    """The nodes of one tree after another, each parent before its children.
 
     A node reads one channel at one offset from the token, or takes the difference of two such
     readings. The token goes to the right child if the value is above the threshold.
     """
 
+    roots: NDArray[np.int32]  # (n_trees,)
     feature: NDArray[np.int8]  # (n_nodes, 6): channel, y, x, other y, other x, 1 if a difference
     threshold: NDArray[np.int16]  # (n_nodes,)
     left: NDArray[np.int32]  # (n_nodes,), LEAF at leaves; the right child is left + 1
     patches: NDArray[np.uint8]  # (n_leaves, TOKEN, TOKEN, 2): x, y, then contour and object
+
+
+def join(forests: Sequence[Forest]) -> Forest:
+    """Return one forest with the trees of all."""
+    starts = np.cumsum([0, *(len(forest.left) for forest in forests[:-1])]).tolist()
+    moved = [
+        f._replace(roots=f.roots + start, left=np.where(f.left == LEAF, f.left, f.left + start))
+        for f, start in zip(forests, starts, strict=True)
+    ]
+    return Forest(*map(np.concatenate, zip(*moved, strict=True)))
 
 
 def lookups(feature: NDArray[np.int8], shape: tuple[int, ...]) -> NDArray[np.int32]:
