@@ -39,6 +39,13 @@ def test_labels_alone(flags, area, unit, run, results):
     assert (column("area")[0], column("unit")[0]) == (area, unit)
 
 
+@pytest.mark.parametrize("size", ["0", "0,5", "1x2x3", "nan"])
+def test_a_bad_pixel_size(size, run, capsys):
+    with pytest.raises(SystemExit):
+        run("measure", "out", "--out", "t.csv", "--pixel-size", size)
+    assert "is not a size such as" in capsys.readouterr().err
+
+
 def test_unlike_files_share_a_table_and_a_bad_one_is_named(run):
     write_labels("=1+1.tif", LABELS)
     write_labels("stack.zarr", np.stack([0 * LABELS, LABELS]))

@@ -1,3 +1,5 @@
+import errno
+import os
 import shutil
 from pathlib import Path
 
@@ -84,6 +86,19 @@ def test_a_stack_whose_slices_are_called_channels(run, jobs, cells):
     assert "with channels along axis 0" in run(*TRAIN).err
     assert run(*TRAIN, "--channel-axis", "none").status == 0
     assert (len(jobs[0].painted), len(jobs[0].unlabeled)) == (1, 1)
+
+
+def test_a_full_disk_leaves_the_earlier_model(run, jobs, cells, monkeypatch):
+    def refuse(descriptor):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    Path("m.semicontour").write_text("earlier")
+    monkeypatch.setattr(os, "fsync", refuse)
+    done = run(*TRAIN, "--overwrite")
+    assert done.status == 1
+    assert "error: m.semicontour: No space left on device." in done.err
+    assert Path("m.semicontour").read_text() == "earlier"
+    assert not list(Path().glob(".*"))
 
 
 @pytest.mark.parametrize(

@@ -122,7 +122,7 @@ def test_an_overlay_shows_outlines_on_the_image(channels, tmp_path):
     with Image.open(tmp_path / "a.png") as file:
         picture = np.asarray(file)
     assert (picture == overlay.OUTLINE).all(axis=-1).sum() == 16
-    assert picture[7, 7].min() > 200
+    assert picture[7, 7].min() > 150
     assert picture[15, 15].max() == picture[0, 0].max() == 0
 
 

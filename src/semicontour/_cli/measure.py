@@ -4,7 +4,7 @@ All objects go into one table. With --images, each label image is paired with it
 and the table has mean intensities too.
 """
 
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections import Counter
 from pathlib import Path
 from typing import Any
@@ -38,7 +38,13 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def pixel_size(text: str) -> list[float]:
     """Parse ``--pixel-size``."""
-    return [float(number) for number in text.split("x")]
+    try:
+        numbers = [float(number) for number in text.split("x")]
+    except ValueError:
+        numbers = []
+    if len(numbers) not in (1, 2) or not all(0 < number < float("inf") for number in numbers):
+        raise ArgumentTypeError(f"{text} is not a size such as 0.5 or 0.5x0.25")
+    return numbers
 
 
 def run(args: Namespace) -> int:

@@ -12,7 +12,7 @@ from semicontour._objects.windows import LabelledImage
 
 Table = dict[str, NDArray[Any]]
 
-_SUMS = ("pixels", "y", "x", "yy", "xx", "yx", "perimeter", "edge")
+_SUMS = ("perimeter", "pixels", "y", "x", "yy", "xx", "yx", "edge")
 
 
 def measure(
@@ -116,26 +116,34 @@ def _sum_tile(
 ) -> tuple[NDArray[np.int64], NDArray[np.float64], NDArray[np.int64]]:
     """Return a tile's ids, sums over them that add up across tiles, and the pairs that touch."""
     shifted = _Shifted(data, index, rows, cols, crofton.reach)
-    inside = shifted(0, 0) > 0
-    own = shifted(0, 0)[inside]
-    ids = np.unique(own)
-    row = np.searchsorted(ids, own)
-    y, x = np.array(np.nonzero(inside), np.float64) + np.array([[rows.start], [cols.start]])
-    outline = np.zeros(len(own))
-    for step, length in crofton.steps:
-        outline += length * (shifted(*step)[inside] != own)
-    edge = (y == 0) | (x == 0) | (y == data.shape[-2] - 1) | (x == data.shape[-1] - 1)
-    sums = [np.bincount(row, v) for v in (None, y, x, y * y, x * x, y * x, outline, edge)]
+    own = shifted(0, 0)
+    # Sums over a run of one id within a row have a closed form, and runs are far fewer than pixels.
+    starts = np.flatnonzero(np.diff(own, prepend=-1))
+    n = np.diff(starts, append=own.size).astype(np.float64)
+    y, left = np.divmod(starts, own.shape[1])
+    ids, row = np.unique(own[y, left], return_inverse=True)
+    y, left = y + rows.start, left + cols.start
+    x = left + (n - 1) / 2
+    edge = (y == 0) | (left == 0) | (y == data.shape[-2] - 1) | (left + n == data.shape[-1])
+    by_run = [n, n * y, n * x, n * y * y, n * (x * x + (n * n - 1) / 12), n * y * x, edge]
     for channel in data.pixels(index, rows, cols) if data.n_channels else ():
-        values = channel[inside].astype(np.float64)
-        finite = np.isfinite(values)
-        sums += [np.bincount(row, np.where(finite, values, 0)), np.bincount(row, finite)]
+        finite = np.isfinite(channel)
+        for values in np.where(finite, channel, 0), finite:
+            by_run.append(np.add.reduceat(values.ravel(), starts, dtype=np.float64))
+
+    perimeter = np.zeros(len(ids))
+    for step, length in crofton.steps:
+        leaving = np.searchsorted(ids, own[own != shifted(*step)])
+        perimeter += length * np.bincount(leaving, minlength=len(ids))
+    sums = np.column_stack([perimeter, *(np.bincount(row, values) for values in by_run)])
 
     contacts = []
-    for other in shifted(0, 1)[inside], shifted(1, 0)[inside]:
-        touch = (other > 0) & (other != own)
-        contacts.append(np.sort(np.column_stack([own[touch], other[touch]]), axis=1))
-    return ids, np.column_stack(sums), np.unique(np.concatenate(contacts), axis=0)
+    for other in shifted(0, 1), shifted(1, 0):
+        differ = own != other
+        pairs = np.sort(np.column_stack([own[differ], other[differ]]), axis=1)
+        repeated = (np.diff(pairs, axis=0, prepend=0) == 0).all(axis=1)
+        contacts.append(pairs[(pairs[:, 0] > 0) & ~repeated])
+    return ids[ids > 0], sums[ids > 0], np.unique(np.concatenate(contacts), axis=0)
 
 
 class _Shifted:

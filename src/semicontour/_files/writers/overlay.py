@@ -14,7 +14,8 @@ from semicontour._objects import LabelledImage
 
 MAX_SIDE = 4096
 OUTLINE = (255, 214, 0)
-_TINTS = np.array([(0, 1, 0), (1, 0, 1), (0, 0.6, 1), (1, 0.2, 0)], np.float32)  # none is yellow
+# Grey first, as that is often transmitted light, on which the outlines must still show.
+_TINTS = np.array([(0.7, 0.7, 0.7), (0.8, 0, 0.8), (0, 0.5, 1), (0, 0.7, 0)], np.float32)
 
 
 def write_overlay(path: PathLike, image: Any, labels: Any) -> None:
