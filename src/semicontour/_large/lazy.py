@@ -1,6 +1,8 @@
 """Contours and objects as dask arrays, with one chunk for each tile of each plane."""
 
+import sys
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from itertools import product
 from typing import Any
@@ -8,10 +10,11 @@ from uuid import uuid4
 
 import dask.array as da
 import numpy as np
+from dask.base import is_dask_collection
 from numpy.typing import NDArray
 
 from semicontour._contours import predict_window
-from semicontour._inputs import Levels, Plane, measure_levels, split_planes
+from semicontour._inputs import Levels, Plane, Source, measure_levels, split_planes
 from semicontour._large.seams import Numbering, Piece, Window, number_objects
 from semicontour._large.tiles import Cut, predict_tile, tile_spans
 from semicontour._model import Model
@@ -63,7 +66,9 @@ class _Graph:
     """
 
     def __init__(self, model: Model, source: Any, name: str) -> None:
-        self.planes, self._stack = split_planes(source, model.layout)
+        planes, self._stack = split_planes(source, model.layout)
+        source = _read_in_place(planes[0].source)
+        self.planes = [replace(plane, source=source) for plane in planes]
         self._spans = [tile_spans(length) for length in self.planes[0].shape]
         self._name, self._token = name, uuid4().hex
         self._tasks: dict[Key, Any] = {self.key("model"): model}
@@ -88,6 +93,27 @@ class _Graph:
         sides = [tuple(span.stop - span.start for span in spans) for spans in self._spans]
         chunks = (*((1,) * n for n in self._stack), *sides)
         return da.Array(self._tasks, self.key(self._name)[0], chunks, dtype)
+
+
+class _InPlace:
+    """A dask array whose windows are computed by the task that asks for them.
+
+    A task that waited for other tasks would give up its thread, and a worker would then take on
+    every tile at once.
+    """
+
+    def __init__(self, array: Any) -> None:
+        self._array, self.shape, self.dtype = array, array.shape, array.dtype
+
+    def __getitem__(self, key: Any) -> Any:
+        return self._array[key].compute(scheduler="synchronous")
+
+
+def _read_in_place(source: Source) -> Source:
+    distributed = sys.modules.get("distributed")
+    if not is_dask_collection(source.data) or (distributed and distributed.futures_of(source.data)):
+        return source  # what is persisted on a cluster can only be fetched through it
+    return replace(source, data=_InPlace(source.data))
 
 
 def _contours(plane: Plane, window: Window, model: Model, levels: Levels) -> NDArray[np.float32]:
