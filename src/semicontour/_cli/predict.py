@@ -12,7 +12,7 @@ from typing import Any
 
 from .._errors import InputError
 from .console import progress_bar, warn
-from .options import add_overwrite, channel_axis
+from .options import add_channel_axis, add_overwrite
 
 _SWITCHES = {
     "drop_edge": "leave out objects that touch the image's edge",
@@ -38,13 +38,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--min-size", type=int, default=0, metavar="PIXELS", help="leave out smaller objects")
     for name, text in _SWITCHES.items():
         add(f"--{name.replace('_', '-')}", action="store_true", help=text)
-    add(
-        "--channel-axis",
-        type=channel_axis,
-        default="auto",
-        metavar="AXIS",
-        help="the axis of the channels, or 'none', where the files' metadata is wrong",
-    )
+    add_channel_axis(parser)
     add("--jobs", type=int, metavar="N", help="the number of threads (default: every core)")
     add("--scheduler", metavar="ADDRESS", help="predict on this dask.distributed cluster")
     add_overwrite(parser)
