@@ -14,6 +14,7 @@ from ._project.recovery import Recovery
 from ._state.chores import next_chore, next_quick_chore
 from ._state.entry import Entry
 from ._state.guide import Guide
+from ._state.interpreter import window_first
 from ._state.lane import describe
 from ._state.preview import Preview
 from ._state.proofreading import Proofreader
@@ -55,7 +56,9 @@ class Workbench:
     @property
     def idle(self) -> bool:
         """Whether the last tick left nothing to do."""
-        return not any(lane.busy for lane in self.lanes) and self._revision == self.state.revision
+        waiting = self.state.catalog.touched or self.preview.waiting or self.proofreader.waiting
+        busy = waiting or any(lane.busy for lane in self.lanes)
+        return not busy and self._revision == self.state.revision
 
     def do(self, action: Callable[..., object], *args: Any, **options: Any) -> None:
         """Act for the user. What cannot be done becomes a message."""
@@ -106,7 +109,8 @@ class Workbench:
         deadline = time.monotonic() + TURN
         for lane in self.lanes:
             while lane.ready and time.monotonic() < deadline:
-                self.do(lane.take_step)
+                with window_first():
+                    self.do(lane.take_step)
 
     def _start_jobs(self) -> None:
         state = self.state

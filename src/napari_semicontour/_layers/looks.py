@@ -1,5 +1,6 @@
 """How the plugin's own layers are made and how they look."""
 
+from colorsys import hsv_to_rgb
 from typing import Any
 
 import numpy as np
@@ -23,10 +24,10 @@ def output_layer(kind: str, name: str, data: Any, grid: Grid) -> Layer:
     if kind in _GLOWS:
         # Clear where the value is low: additive blending would vanish on a bright-field image.
         colours = [(*_GLOWS[kind], 0), (*_GLOWS[kind], 0), (*_GLOWS[kind], 1), (*_GLOWS[kind], 1)]
-        glow = Colormap(colours, name=f"semicontour {kind}", controls=[0, 0.1, 0.8, 1])
+        glow = Colormap(colours, name=kind, controls=[0, 0.1, 0.8, 1])
         return Image(data, rgb=False, colormap=glow, contrast_limits=(0, 1), opacity=0.8, **common)
     if kind == "segments":
-        return Labels(data, opacity=0.35, **common)
+        return Labels(data, colormap=_object_colours(), opacity=0.35, **common)
     first = [_RED, _BLUE, _GREEN] if kind == "reading" else [_RED]
     return Labels(data, colormap=_starting_with(first), opacity=0.9, **common)
 
@@ -44,6 +45,15 @@ def brush_size(shape: tuple[int, ...]) -> int:
 def narrow(labels: Any) -> Any:
     """Copy labels into 16 bits if they fit. napari compiles code, for seconds, to show more."""
     return labels.astype(np.uint16 if labels.max(initial=0) < 2**16 - 1 else np.uint32)
+
+
+def _object_colours() -> CyclicLabelColormap:
+    """Bright colours. Many of napari's are greys and browns, which hide a missed border."""
+    hues = np.arange(61) * 0.382 % 1
+    colours = [
+        (*hsv_to_rgb(h, (1, 0.55, 0.85)[k % 3], (1, 1, 0.7)[k % 3]), 1) for k, h in enumerate(hues)
+    ]
+    return CyclicLabelColormap(colors=np.array([(0, 0, 0, 0), *colours]))
 
 
 def _starting_with(first: list[Any]) -> CyclicLabelColormap:

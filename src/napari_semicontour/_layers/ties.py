@@ -12,7 +12,7 @@ from .paint import PaintLayer
 
 def image_named_by(paint: PaintLayer, images: Sequence[Image]) -> Image | None:
     """Find the image whose name is in the paint's: "a - Labels", "a_masks" or "paint a"."""
-    words = f" {_words(paint.name)} "
+    words = f" {_words(stem(paint.name))} "
     lengths = {
         image: max(
             (len(name) for name in _names(image) if name and f" {name} " in words), default=0

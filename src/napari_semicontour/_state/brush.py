@@ -13,6 +13,7 @@ from .entry import Entry
 from .state import State
 
 WINDOW = int(MAX_PLANE**0.5)  # napari cannot paint fluently on a larger layer
+NAPARI_BRUSH = 10  # the size that no one has chosen
 
 
 def pick_brush(state: State, label: int) -> None:
@@ -24,6 +25,8 @@ def pick_brush(state: State, label: int) -> None:
         layer = add_paint(state, entry, f"{entry.name} paint", np.zeros(grid.shape, np.uint8), grid)
     state.view.choose(entry)
     state.view.select(layer)
+    if layer.brush_size == NAPARI_BRUSH and layer.mode == "pan_zoom":
+        layer.brush_size = brush_size(layer.data.shape)
     if label != ERASER:
         layer.selected_label = label
     layer.mode = "erase" if label == ERASER else "paint"
@@ -40,7 +43,6 @@ def brush_in_hand(state: State) -> int | None:
 def add_paint(state: State, entry: Entry, name: str, data: Any, grid: Grid) -> Labels:
     """Add a paint layer above all else of `entry`, and tie it."""
     layer = Labels(data, name=name, multiscale=False, **grid.placement(), **paint_look())
-    layer.brush_size = brush_size(grid.shape)
     state.view.insert(layer, entry.layers)
     state.catalog.tie(layer, entry)
     return layer

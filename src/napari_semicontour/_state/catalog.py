@@ -187,12 +187,23 @@ class Catalog:
                 self.tie(layer, self.owner(named))
             elif layer not in guessed and layer not in self._orphans:
                 self._tie_by_place(layer)
+        for entry in self.entries:
+            self._deal_out([t for t in entry.ties if t.guessed and t.layer not in guessed], entry)
 
     def _tie_by_place(self, layer: PaintLayer) -> None:
         images = [entry.channels[0] for entry in self.entries]
         image, certain = image_under(layer, images, self.layers)
         if (entry := self.owner(image)) is not None:
             entry.ties.append(Tie(layer, guessed=not certain))
+
+    def _deal_out(self, new: list[Tie], top: Entry) -> None:
+        """Images and then Labels layers, added in one go, go together in their order."""
+        ties = [tie for tie in new if isinstance(tie.layer, Labels)]
+        free = [e for e in self.entries if e is top or (not e.ties and e.grid.coincides(top.grid))]
+        if 1 < len(ties) <= len(free):
+            for tie, entry in zip(ties, free, strict=False):
+                top.ties.remove(tie)
+                entry.ties.append(tie)
 
     def _find_channel_axes(self) -> None:
         """As in the core, the paint's shape tells. Unpainted images go with the painted ones."""

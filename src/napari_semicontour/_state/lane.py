@@ -10,6 +10,8 @@ from functools import partial
 from semicontour._errors import InputError
 from semicontour._workers import Progress
 
+from .interpreter import window_first
+
 Step = Callable[[], object]
 Job = Callable[[Progress], Iterable[Step]]
 
@@ -74,17 +76,17 @@ class Lane:
     def take_step(self) -> None:
         self._runs[0].steps.popleft()()
 
-    def join(self) -> None:
-        """Wait for the threads, those of cancelled jobs too."""
-        if self._thread is not None:
-            self._thread.join()
+    @property
+    def thread_alive(self) -> bool:
+        """Whether any job still computes, be it a cancelled one."""
+        return self._thread is not None and self._thread.is_alive()
 
     def _run(self, job: Job, run: _Run, earlier: threading.Thread | None) -> None:
         if earlier is not None:
             earlier.join()
         try:
-            if not run.cancelled:
-                for step in job(run.report):
+            with window_first():
+                for step in () if run.cancelled else job(run.report):
                     run.steps.append(step)
         except Cancelled:
             pass

@@ -30,9 +30,15 @@ class Preview:
         self._drawn: object = None
         self._seen: tuple[object, float] = (None, 0.0)
 
+    @property
+    def waiting(self) -> bool:
+        """Whether a redraw only waits for the view to rest."""
+        return self._model is not None and self._seen[0] != self._drawn
+
     def switch(self, on: bool) -> None:
         self.on = on
         self._reset("")
+        self._state.view.show("preview", False)
 
     def paint_changed(self) -> None:
         """Start over if there is something new to learn, whatever is still running."""
@@ -42,7 +48,9 @@ class Preview:
         images = [
             e.inputs() for e in state.catalog.entries if not e.left_out and state.is_painted(e)
         ]
-        self._reset(lesson, keep_layers=bool(images))
+        self._reset(lesson)
+        if not images:
+            state.view.show("preview", False)
         training = state.training
 
         def job(progress: Progress) -> Iterator[Step]:
@@ -55,6 +63,7 @@ class Preview:
     def follow_view(self) -> None:
         state, entry = self._state, self._state.view.chosen
         if not self.on or entry is None or entry.left_out or entry.problem:
+            self._seen = (self._drawn, 0.0)
             return
         plane = state.view.plane_in_view(entry.grid)
         rows, cols = state.view.window_in_view(entry.grid, MAX_SIDE)
@@ -68,11 +77,9 @@ class Preview:
                 self.lane.cancel()
                 self.lane.start(partial(self._draw, self._model, entry.inputs(), plane, rows, cols))
 
-    def _reset(self, lesson: str, *, keep_layers: bool = False) -> None:
+    def _reset(self, lesson: str) -> None:
         self.lane.cancel()
         self._lesson, self._model, self._drawn = lesson, None, None
-        for entry in [] if keep_layers else self._state.catalog.entries:
-            self._state.view.remove(entry, "preview")
 
     def _draw(
         self,
@@ -93,3 +100,4 @@ class Preview:
         contours = maps.contours[(None,) * len(index)]
         grid = image.grid.window((*index, rows.start, cols.start), contours.shape)
         yield partial(self._state.view.put, image.entry, "preview", contours, grid)
+        yield partial(self._state.view.show, "preview", True)

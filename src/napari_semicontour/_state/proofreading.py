@@ -38,7 +38,15 @@ class Proofreader:
         self.tool: str | None = None
         self._entry: Entry | None = None
         self._first_click: Any = None
-        self._waiting: deque[tuple[Entry, str, Any, bool]] = deque()
+        self.waiting: deque[tuple[Entry, str, Any, bool]] = deque()
+
+    @property
+    def hint(self) -> str:
+        """What to do with the tool in hand."""
+        waiting = self._first_click is not None
+        return (
+            "Now click the object to merge it with." if waiting else HINTS.get(self.tool or "", "")
+        )
 
     def pick(self, tool: str | None) -> None:
         """Take one of the tools in `HINTS`, for the chosen image, or put it down."""
@@ -47,28 +55,28 @@ class Proofreader:
             self.pick(None)
             raise _cannot_proofread(entry)
         before, self._entry, self.tool, self._first_click = self._entry, entry, tool, None
-        if before is not None and before is not entry:
-            if self._state.viewer.layers.selection.active is before.outputs.get("proofreading"):
-                view.select(before.channels[0])
-            view.remove(before, "proofreading")
-        if entry is None or tool is None:
+        view.show("proofreading", entry is not None)
+        if entry is None:
+            active = self._state.viewer.layers.selection.active
+            if before and active and active is before.outputs.get("proofreading"):
+                view.select(before.outputs.get("segments") or before.channels[0])
             return
-        if "proofreading" not in entry.outputs:
-            view.put(entry, "proofreading", np.zeros(entry.grid.shape, np.uint8))
-            layer = entry.outputs["proofreading"]
+        view.put(entry, "proofreading", np.zeros(entry.grid.shape, np.uint8))
+        layer = entry.outputs["proofreading"]
+        if self._on_drag not in layer.mouse_drag_callbacks:
             layer.brush_size = 3
             layer.mouse_drag_callbacks.append(self._on_drag)
             layer.bind_key("Control-Z", lambda _: self.undo())
         view.show("segments", True)
-        view.select(entry.outputs["proofreading"])
-        entry.outputs["proofreading"].mode = "paint"
-        self._state.say(HINTS[tool])
+        view.select(layer)
+        layer.mode = "paint"
 
     def follow_selection(self) -> None:
         """Put the tool down when the user turns to another layer."""
         active = self._state.viewer.layers.selection.active
         if self._entry and (not active or self._entry.outputs.get("proofreading") is not active):
             self.pick(None)
+            self._state.revision += 1
 
     def gesture(self, points: Any) -> None:
         """Use the tool along `points`, (n, ndim) in the image's pixels."""
@@ -79,17 +87,17 @@ class Proofreader:
         first, self._first_click = self._first_click, None
         if two_clicks and first is None:
             self._first_click = points[0]
-            self._state.say("Now click the object to merge it with.")
         else:
             points = np.array([first, points[0]]) if two_clicks else points
-            self._waiting.append((entry, tool, points, not two_clicks))
+            self.waiting.append((entry, tool, points, not two_clicks))
+        self._state.revision += 1
         if self._first_click is None and (layer := entry.outputs.get("proofreading")) is not None:
             layer.data = np.zeros_like(layer.data)
 
     def next_job(self) -> Job | None:
         """Return the next edit. Ask only when the last one is shown, as it builds on that."""
-        while self._waiting:
-            entry, tool, points, joined = self._waiting.popleft()
+        while self.waiting:
+            entry, tool, points, joined = self.waiting.popleft()
             if entry.tree is not None:
                 keep_brushwork(entry)
                 return partial(self._edit, entry, entry.labels, entry.tree, tool, points, joined)
@@ -167,7 +175,7 @@ class Proofreader:
             after = delete(before, gesture)
         edits = entry.edits_by_shape.setdefault(labels.shape, [])
         yield partial(edits.append, corrections_between(before, after, index))
-        yield partial(self._state.say, HINTS[tool])
+        yield partial(self._state.say, "")
 
 
 def _cannot_proofread(entry: Entry) -> InputError:

@@ -34,6 +34,7 @@ def train(state: State) -> None:
         model, learned = fit(images, training, portion(progress, 0, FIT_SHARE))
         yield partial(adopt, state, model, trained_on=learned)
         yield from _segment(state, model, images, cut, portion(progress, FIT_SHARE, 1))
+        yield partial(_add_hint, state, model.report_.hints)
 
     state.say("")
     state.work.cancel()
@@ -119,6 +120,11 @@ def need_model(state: State) -> "SemiContour":
     return state.model
 
 
+def _add_hint(state: State, hints: list[str]) -> None:
+    if hints and not state.failed:
+        state.say(f"{state.message} {hints[0]}")
+
+
 def _no_paint(layers: list[str], why: str) -> InputError:
     found = f" ({', '.join(f'“{name}”' for name in layers)}: {why})" if layers else ""
     return InputError(f"No image has paint{found}. Press Contour and outline a few objects.")
@@ -163,6 +169,8 @@ def _segment(
             yield partial(_leave_out, state, image.entry, str(error))
     rest = f"; {len(order) - n_done} left out, as the list shows" if n_done < len(order) else ""
     message = f"Segmented {n_done} image{'s' * (n_done != 1)}{rest}."
+    if n_done and model.report_.quality is not None:
+        message += f" Estimated quality: {model.report_.quality:.0%}."
     yield partial(state.say if n_done else state.fail, message)
 
 

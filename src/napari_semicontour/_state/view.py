@@ -12,7 +12,8 @@ from .._layers.looks import KINDS, output_layer
 from .catalog import Catalog
 from .entry import Entry
 
-_HIDDEN_AT_FIRST = ("uncertainty", "reading")
+# These pass from image to image as one layer: napari is slow to add layers, and slower to remove.
+_ONE_FOR_ALL = ("uncertainty", "reading", "preview", "proofreading")
 
 
 class View:
@@ -29,7 +30,7 @@ class View:
     def __init__(self, viewer: ViewerModel, catalog: Catalog) -> None:
         self.viewer, self._catalog = viewer, catalog
         self.chosen: Entry | None = None
-        self.shown = {kind: kind not in _HIDDEN_AT_FIRST for kind in KINDS}
+        self.shown = {kind: kind not in _ONE_FOR_ALL for kind in KINDS}
         self._hidden: WeakSet[Layer] = WeakSet()  # by us, not by the user
         self._known: list[Entry] = []
         self._active: Layer | None = None
@@ -92,16 +93,20 @@ class View:
         self._catalog.sync()
         if entry not in self._catalog.entries:
             return
+        lower = [entry.outputs[k] for k in KINDS[: KINDS.index(kind)] if k in entry.outputs]
+        if kind in _ONE_FOR_ALL:
+            self._take_over(entry, kind, [*entry.channels, *lower])
         layer, grid = entry.outputs.get(kind), grid or entry.grid
         form = (len(grid.shape), isinstance(data, list))
         if layer is not None and (layer.ndim, layer.multiscale) == form:
             layer.data = data
             _place(layer, grid)
+            if kind in _ONE_FOR_ALL:
+                _set_visible(layer, self.shown[kind] and self._on_screen(entry))
             return
         self.remove(entry, kind)
         layer = output_layer(kind, f"{entry.name} {kind}", data, grid)
         layer.visible = self.shown[kind] and self._on_screen(entry)
-        lower = [entry.outputs[k] for k in KINDS[: KINDS.index(kind)] if k in entry.outputs]
         entry.outputs[kind] = layer
         self.insert(layer, [*entry.channels, *lower])
 
@@ -159,6 +164,15 @@ class View:
         low += np.maximum(high - low - limit, 0) // 2
         rows, cols = map(slice, low.tolist(), np.minimum(high, low + limit).tolist())
         return rows, cols
+
+    def _take_over(self, entry: Entry, kind: str, above: list[Layer]) -> None:
+        layers = self.viewer.layers
+        for other in self._catalog.entries:
+            if other is not entry and kind in other.outputs:
+                layer = entry.outputs[kind] = other.outputs.pop(kind)
+                other.done.pop(kind, None)
+                layer.name = f"{entry.name} {kind}"
+                layers.move(layers.index(layer), max(map(layers.index, above)) + 1)
 
     def _on_screen(self, entry: Entry) -> bool:
         return any(layer.visible for layer in entry.channels)

@@ -9,7 +9,7 @@ from magicgui.types import FileDialogMode
 from magicgui.widgets import FileEdit
 from napari.components import ViewerModel
 from qtpy.QtCore import QSize, Qt, QTimer
-from qtpy.QtGui import QAction
+from qtpy.QtGui import QAction, QIcon
 from qtpy.QtWidgets import (
     QCheckBox,
     QFrame,
@@ -28,24 +28,28 @@ from superqt import QCollapsible
 from .._workbench import Workbench, workbench_of
 
 TICK = 25  # milliseconds
-WIDTH = 330
+SCROLL_BAR = 16  # pixels kept free for it
 
 # Colours that read well on both of napari's themes.
 _STYLE = """
-QPushButton:checked { background-color: #2878c8; color: white; }
-QCollapsible > QPushButton, QCollapsible > QPushButton:checked {
-    background: transparent; text-align: left; padding: 2px; color: palette(window-text);
-}
+QPushButton#tool:checked { background-color: #2878c8; color: white; }
+QPushButton#fold { background: transparent; border: none; text-align: left; padding: 2px; }
 QPushButton#main { font-weight: bold; padding: 6px; }
 QLabel[warning="true"] { border-left: 3px solid #e08a1e; padding-left: 4px; }
 """
 
 
 class Text(QLabel):
-    """Wrapped text that takes no room while it is empty. Names in it are never read as HTML."""
+    """Wrapped text, in which names are never read as HTML.
 
-    def __init__(self, text: str = "") -> None:
-        super().__init__(text)
+    It takes no room while it is empty, unless it is to keep `lines` free so that the buttons
+    below it do not move from under the mouse.
+    """
+
+    def __init__(self, lines: int = 0) -> None:
+        super().__init__()
+        self._lines = lines
+        self.setAlignment(Qt.AlignmentFlag.AlignTop if lines else Qt.AlignmentFlag.AlignVCenter)
         self.setTextFormat(Qt.TextFormat.PlainText)
         self.setWordWrap(True)
         self.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
@@ -53,7 +57,8 @@ class Text(QLabel):
 
     def say(self, text: str, *, warning: bool = False) -> None:
         self.setText(text)
-        self.setVisible(bool(text))
+        self.setVisible(bool(text or self._lines))
+        self.setMinimumHeight(self._lines and self._lines * self.fontMetrics().height() + 4)
         if bool(self.property("warning")) != warning:
             self.setProperty("warning", warning)
             self.setStyleSheet("")  # makes Qt look at the property again
@@ -93,6 +98,7 @@ class Panel(QWidget):
         button = QPushButton(text)
         button.setToolTip(plain_tip(tip))
         button.setCheckable(toggle)
+        button.setObjectName("tool" if toggle else "")
         button.clicked.connect(lambda: self.do(action, *args))
         return button
 
@@ -122,6 +128,20 @@ class Panel(QWidget):
             dock.tick()
 
 
+class Fold(QCollapsible):
+    """Its arrow is text: superqt's icon would keep its colour when napari's theme changes."""
+
+    def __init__(self, title: str, panel: Panel) -> None:
+        super().__init__(f"▸ {title}", expandedIcon=QIcon(), collapsedIcon=QIcon())
+        self.toggleButton().setObjectName("fold")
+        self.toggleButton().setStyleSheet("")
+        self.setDuration(0)
+        for part, margins in ((self, (0, 0, 0, 0)), (self.content(), (10, 0, 0, 4))):
+            cast(QLayout, part.layout()).setContentsMargins(*margins)
+        self.addWidget(panel)
+        self.toggled.connect(lambda on: self.setText(f"{'▾' if on else '▸'} {title}"))
+
+
 class Dock(QWidget):
     """A column of panels that scrolls if the screen is short, and drives the workbench."""
 
@@ -131,40 +151,37 @@ class Dock(QWidget):
         self._panels: list[Panel] = []
         self._revision = -1
         self._column = QVBoxLayout(content := QWidget())
-        self._column.setContentsMargins(6, 2, 6, 2)
+        self._column.setContentsMargins(4, 2, 4, 2)
         self._column.setSpacing(4)
-        self._column.addStretch()
-        self._scroll = scroll = QScrollArea()
+        self._column.addStretch(1)
+        scroll = QScrollArea()
         scroll.setWidget(content)
         scroll.setWidgetResizable(True)
         scroll.setFrameShape(QFrame.Shape.NoFrame)
         scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self._outer = QVBoxLayout(self)
-        self._outer.setContentsMargins(0, 0, 0, 0)
-        self._outer.addWidget(scroll)
+        outer = QVBoxLayout(self)
+        outer.setContentsMargins(0, 0, 0, 0)
+        outer.addWidget(scroll)
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Expanding)
-        self.setMinimumWidth(WIDTH)
         self.setStyleSheet(_STYLE)
-        self._folds: list[QCollapsible] = []
+        self.folds: dict[str, Fold] = {}
         self._timer = QTimer(self)
         self._timer.timeout.connect(self.tick)
         self._timer.start(TICK)
 
     def sizeHint(self) -> QSize:
-        return QSize(WIDTH, 700)
+        return QSize(self.minimumSizeHint().width(), 700)
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(self._column.minimumSize().width() + SCROLL_BAR, 100)
 
     def add(self, make: Callable[[Workbench], Any], fold: str = "") -> Any:
         """Add a panel; folded away under the title `fold`, if that is given."""
         widget = panel = make(self.bench)
         self._panels.append(panel)
         if fold:
-            widget = QCollapsible(fold)
-            widget.setDuration(0)
-            for part, margins in ((widget, (0, 0, 0, 0)), (widget.content(), (10, 0, 0, 4))):
-                cast(QLayout, part.layout()).setContentsMargins(*margins)
-            widget.addWidget(panel)
+            widget = self.folds[fold] = Fold(fold, panel)
             widget.toggled.connect(lambda: self._keep_one_open(widget))
-            self._folds.append(widget)
         self._column.insertWidget(self._column.count() - 1, widget)
         return panel
 
@@ -179,8 +196,8 @@ class Dock(QWidget):
                 panel.refresh()
             panel.pulse()
 
-    def _keep_one_open(self, toggled: QCollapsible) -> None:
-        for fold in self._folds:
+    def _keep_one_open(self, toggled: Fold) -> None:
+        for fold in self.folds.values():
             if fold is not toggled and fold.isExpanded() and toggled.isExpanded():
                 fold.collapse(animate=False)
 

@@ -34,7 +34,7 @@ class ImagesPanel(Panel):
         self.list.itemClicked.connect(lambda _, column: self._pop_up() if column == 2 else None)
         self.list.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         self.list.customContextMenuRequested.connect(self._pop_up)
-        self.note, self.loose = Text(), Text()
+        self.note, self.loose = Text(lines=2), Text()
         self._shown: list[tuple[Entry, str, str]] = []
         for widget in (self.list, self.note, self.loose):
             self.row(widget)

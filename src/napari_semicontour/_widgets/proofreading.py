@@ -4,7 +4,7 @@ from qtpy.QtWidgets import QLabel, QSpinBox
 
 from .._state.proofreading import HINTS
 from .._workbench import Workbench
-from .base import Panel, plain_tip, silently
+from .base import Panel, Text, plain_tip, silently
 
 
 class ProofreadingPanel(Panel):
@@ -16,7 +16,9 @@ class ProofreadingPanel(Panel):
             for tool, hint in HINTS.items()
         }
         self.undo = self.button("Undo", "Take back this image's last correction.", reader.undo)
+        self.hint = Text()
         self.row(*self.tools.values(), self.undo)
+        self.row(self.hint)
         tip = "Outline the merged and split objects, and mark the deleted ones as background."
         self.into_paint = self.button("Turn corrections into paint", tip, reader.into_paint)
         self.row(self.into_paint)
@@ -31,13 +33,14 @@ class ProofreadingPanel(Panel):
         tip = "Objects that the image's edge cuts off become background."
         self.drop_edge = self.checkbox("Drop at the edge", tip, lambda on: change(drop_edge=on))
         tip = "In a stack or film, an object keeps its label from slice to slice."
-        self.link = self.checkbox("Link through slices", tip, lambda on: change(link=on))
+        self.link = self.checkbox("Link slices", tip, lambda on: change(link=on))
         self.row(self.drop_edge, self.link)
 
     def refresh(self) -> None:
         state = self.state
         for tool, button in self.tools.items():
             button.setChecked(tool == self.bench.proofreader.tool)
+        self.hint.say(self.bench.proofreader.hint)
         self.undo.setEnabled(bool(state.view.chosen and state.view.chosen.edits))
         self.into_paint.setEnabled(any(entry.edits for entry in state.catalog.entries))
         with silently(self.min_size, self.drop_edge, self.link):

@@ -18,16 +18,14 @@ class RunPanel(Panel):
         self.start.setObjectName("main")
         self.cancel = self.button("Cancel", "Stop. Earlier results and paint stay.", bench.cancel)
         self.bar = QProgressBar()
-        self.message, self.stale = Text(), Text()
+        self.message = Text(lines=2)
+        self._stale = False
         self.row(self.start, self.bar, self.cancel, grow=self.bar)
         self.row(self.message)
-        self.row(self.stale)
         self.start.setMinimumWidth(70)
 
     def refresh(self) -> None:
-        stale = self.state.out_of_date() and not self.state.work.busy
-        advice = f"Results are out of date: paint or settings changed. Press {self.start.text()}."
-        self.stale.say(advice if stale else "", warning=True)
+        self._stale = self.state.out_of_date()
 
     def pulse(self) -> None:
         state, working = self.state, self.bench.working
@@ -38,5 +36,8 @@ class RunPanel(Panel):
         self.bar.setValue(round(100 * fraction))
         if working and not state.failed:
             self.message.say(f"{stage[:1].upper()}{stage[1:]}…")
+        elif self._stale and not state.failed:
+            advice = f"The results are out of date. Press {self.start.text()} to renew them."
+            self.message.say(f"{state.message}\n{advice}".strip(), warning=True)
         else:
             self.message.say(state.message, warning=state.failed)

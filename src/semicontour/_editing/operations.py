@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
+from scipy.sparse.csgraph import connected_components
 from skimage.draw import line
 from skimage.segmentation import watershed
 
@@ -17,7 +18,7 @@ from .corrections import Labels
 Mask = NDArray[np.bool_]
 Points = NDArray[np.floating]
 
-N_SEEDS = 8
+N_SEEDS = 10
 SNAP = 0.35  # how far a stroke may miss the contour, as a share of the object's inner radius
 WAIST = 0.1  # weight of the object's shape, which decides where no contour does
 SMALLEST_PART = 0.1
@@ -65,7 +66,7 @@ def split(labels: Labels, contours: NDArray[np.floating], gesture: Points, new_i
     depth = ndimage.distance_transform_edt(np.pad(mask, 1))[1:-1, 1:-1]
     strength = ndimage.gaussian_filter(contours[window].astype(np.float32), 1)
     if np.ptp(points, axis=0).max() < 3:
-        part = _part_at_click(mask, strength - WAIST * depth / depth.max(), depth, points[0])
+        part = _best_part(mask, strength - WAIST * depth / depth.max())
     else:
         part = _part_along_stroke(mask, strength, max(1.5, SNAP * depth.max()), points)
     if part is None:
@@ -75,26 +76,39 @@ def split(labels: Labels, contours: NDArray[np.floating], gesture: Points, new_i
     return result
 
 
-def _part_at_click(mask: Mask, relief: NDArray, depth: NDArray, click: Points) -> Mask | None:
-    """Flood from the click and from each of a few other spots; keep the highest watershed."""
-    inner = np.argwhere((depth >= 0.3 * depth.max()) & (relief <= np.median(relief[mask])))
-    if not len(inner):
-        return None
-    start = inner[np.linalg.norm(inner - click, axis=1).argmin()]
-    distance = np.linalg.norm(inner - start, axis=1)
-    best, best_height = None, -np.inf
-    for _ in range(N_SEEDS):
-        other = inner[distance.argmax()]
-        distance = np.minimum(distance, np.linalg.norm(inner - other, axis=1))
-        seeds = np.zeros(mask.shape, np.int32)
-        seeds[tuple(start)], seeds[tuple(other)] = 1, 2
-        part = watershed(relief, seeds, mask=mask) == 1
-        seam = ndimage.binary_dilation(part) & mask & ~part
-        if seam.any() and SMALLEST_PART <= part.sum() / mask.sum() <= 1 - SMALLEST_PART:
-            height = relief[seam].mean()
-            if height > best_height:
-                best, best_height = part, height
-    return best
+def _best_part(mask: Mask, relief: NDArray) -> Mask | None:
+    """Flood the object into a few basins, and part those where the seam is highest on average.
+
+    Flooding from only two seeds would leak through any gap in the contour.
+    """
+    basins = watershed(relief, _spread_seeds(mask, relief), mask=mask)
+    n = int(basins.max()) + 1
+    length, height = np.zeros((2, n, n))
+    for ids, values in ((basins, relief), (basins.T, relief.T)):
+        seam = ids[:-1] != ids[1:]
+        pairs = ids[:-1][seam], ids[1:][seam]
+        np.add.at(length, pairs, 1)
+        np.add.at(height, pairs, (values[:-1] + values[1:])[seam])
+    length, height = (length + length.T)[1:, 1:], (height + height.T)[1:, 1:]
+    sides = (np.arange(1, 2 ** max(n - 2, 0))[:, None] >> np.arange(n - 1) & 1).astype(bool)
+    lengths, heights = (((sides @ matrix) * ~sides).sum(axis=1) for matrix in (length, height))
+    share = sides @ np.bincount(basins.ravel())[1:] / mask.sum()
+    score = np.divide(heights, lengths, out=np.full(len(sides), np.inf), where=lengths > 0)
+    for k in np.lexsort([-score, abs(share - 0.5) > 0.5 - SMALLEST_PART]):
+        if all(connected_components(length[s][:, s])[0] == 1 for s in (sides[k], ~sides[k])):
+            return np.isin(basins, np.flatnonzero(sides[k]) + 1)
+    return None
+
+
+def _spread_seeds(mask: Mask, relief: NDArray) -> NDArray[np.int32]:
+    """Up to `N_SEEDS` low-lying pixels, each as far as can be from the earlier ones."""
+    low = np.argwhere(mask & (relief <= np.median(relief[mask])))
+    seeds, distance = np.zeros(mask.shape, np.int32), np.full(len(low), np.inf)
+    for number in range(1, min(N_SEEDS, len(low)) + 1):
+        seed = low[distance.argmax()]
+        seeds[tuple(seed)] = number
+        distance = np.minimum(distance, np.linalg.norm(low - seed, axis=1))
+    return seeds
 
 
 def _part_along_stroke(mask: Mask, strength: NDArray, snap: float, points: Points) -> Mask | None:
