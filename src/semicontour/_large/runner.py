@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any, TypeVar
 
+import dask
 from dask.delayed import Delayed, delayed
 
 from semicontour._workers import HEARTBEAT, Progress, Workers
@@ -77,7 +78,8 @@ class Runner:
         if self._client is None:
             return opaque(value)
         # Unlike scattered data, a task's result is made again when its worker dies.
-        return self._client.compute(delayed(_same)(opaque(value)))
+        with dask.config.set({"distributed.admin.large-graph-warning-threshold": "10 GB"}):
+            return self._client.compute(delayed(_same)(opaque(value)))
 
     def workers(self, n_tasks: int) -> Workers:
         """Return the threads for one of `n_tasks` tasks."""
