@@ -45,4 +45,5 @@ def _state_with(widget: str) -> Any:
         )
     dock, _ = viewer.window.add_plugin_dock_widget(PLUGIN, widget, tabify=True)
     dock.show()
+    dock.raise_()
     return workbench_of(viewer).state

@@ -128,5 +128,6 @@ class Workbench:
     def _stop_if_empty(self) -> None:
         """Closing the viewer removes every layer first."""
         if not self.state.viewer.layers:
-            self.state.work.cancel()
             self.preview.lane.cancel()
+            if self.state.work.busy and not self.state.work.lasting:
+                self.cancel()

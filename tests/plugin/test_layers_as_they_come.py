@@ -5,10 +5,13 @@ import numpy as np
 import pytest
 import zarr
 from napari.components import ViewerModel
+from napari.layers import Layer
 from napari.layers.utils.stack_utils import split_rgb, stack_to_images
 from numpy.testing import assert_allclose, assert_array_equal
 from qtpy.QtCore import Qt
 from scipy import ndimage
+
+from napari_semicontour._layers.marks import mark
 
 BLANK = np.zeros((32, 32), np.uint8)
 
@@ -154,13 +157,29 @@ def test_paint_on_another_grid_is_resampled(rig, grid):
 
 
 @pytest.mark.parametrize(
-    ("shape", "scale"), [((64, 64), 1), ((256, 256), 1), ((128, 128), 2), ((3, 128, 128), 1)]
+    ("shape", "scale"),
+    [((64, 64), 1), ((256, 256), 1), ((128, 128), 2), ((128, 128), 0.5), ((3, 128, 128), 1)],
 )
 def test_paint_that_does_not_lie_on_its_image_is_refused_by_name(rig, cells, shape, scale):
     rig.viewer.add_image(cells.image, name="a")
     rig.viewer.add_labels(np.ones(shape, int), name="a paint", scale=[scale] * len(shape))
     rig.train(fails=True)
     assert f"“a paint” of shape {shape}" in rig.message and "(128, 128)" in rig.message
+
+
+def test_a_mask_without_the_scale_of_its_image_is_laid_on_it_in_one_click(rig, cells):
+    rig.viewer.add_image(cells.image, name="a", scale=(3, 2), translate=(9, 9), units="um")
+    rig.viewer.add_labels(cells.paint, name="a paint")
+    rig.menu("a", "Stretch a paint over this image")
+    assert_array_equal(paint_on_image(rig, "a"), cells.paint)
+
+
+def test_results_that_were_saved_and_opened_again_are_no_input(rig):
+    for name, kind in (("a_contours", "image"), ("a_segments", "labels"), ("a", "image")):
+        rig.viewer.add_layer(
+            Layer.create(BLANK + 1, {"name": name, "metadata": mark(path=f"{name}.tif")}, kind)
+        )
+    assert rig.rows == {"a_contours": "left out", "a": "unlabeled"}
 
 
 def test_a_multiscale_image_is_used_at_the_finest_level_or_the_chosen_one(rig, cells):
@@ -176,7 +195,7 @@ def test_a_multiscale_image_is_used_at_the_finest_level_or_the_chosen_one(rig, c
 
 
 @pytest.mark.parametrize("wrap", [da.from_array, zarr.array])
-def test_a_large_lazy_layer_has_lazy_results(rig, cells, cells_model, monkeypatch, wrap):
+def test_a_large_lazy_layer_has_lazy_results(rig, cells, cells_model, monkeypatch, wrap, tmp_path):
     monkeypatch.setattr("napari_semicontour._layers.images.MAX_PIXELS", 128**2)
     data = wrap(np.stack([cells.image] * 2), chunks=(1, 64, 64))
     image = rig.viewer.add_image(data, name="a")
@@ -186,6 +205,11 @@ def test_a_large_lazy_layer_has_lazy_results(rig, cells, cells_model, monkeypatc
     found = np.asarray(rig.layers["a segments"].data[0])
     assert_array_equal(found > 0, cells_model.predict(cells.image) > 0)
     assert found.max() == cells_model.predict(cells.image).max()
+    assert_allclose(
+        rig.layers["a contours"].data[1], cells_model.predict_proba(cells.image), atol=0.01
+    )
+    rig.click(rig.widget.export.export, tmp_path)
+    assert len((tmp_path / "objects.csv").read_text().splitlines()) == 1 + 2 * found.max()
     rig.click(rig.widget.proofreading.tools["merge"], fails=True)
     assert "too large to proofread" in rig.message
 

@@ -144,3 +144,12 @@ def test_a_deleted_paint_layer_can_be_recovered(painted, make_rig, monkeypatch):
     again = make_rig()
     again.menu("Open", "Project…", recoverable()[-1])
     assert_array_equal(again.layers["a paint"].data, lost.data)
+
+
+def test_with_nowhere_to_keep_a_copy_work_goes_on(make_rig, tmp_path, cells):
+    (tmp_path / "state").write_text("a file where the folder should be")
+    rig = make_rig()
+    rig.viewer.add_image(cells.image, name="a")
+    rig.viewer.add_labels(cells.paint, name="a paint")
+    rig.settle()
+    assert "Save often" in rig.message and not rig.state.failed

@@ -2,7 +2,7 @@
 
 import numpy as np
 from numpy.testing import assert_array_equal
-from qtpy.QtCore import QEvent, QPointF, Qt
+from qtpy.QtCore import QEvent, QPoint, QPointF, QRect, Qt
 from qtpy.QtGui import QMouseEvent
 from qtpy.QtOpenGLWidgets import QOpenGLWidget
 from qtpy.QtTest import QTest
@@ -75,9 +75,10 @@ def test_the_sample_opens_tied_and_the_widget_fits_a_small_screen(window, napari
             QTest.qWait(20)
             assert area.widget().minimumSizeHint().width() <= area.viewport().width()
             assert widget.window().width() <= 1366 and widget.window().height() <= 768
-        shot = widget.folds["Batch"].toggleButton().grab().toImage()
-        lights = [shot.pixelColor(x, shot.height() // 2).lightness() for x in range(60)]
-        assert max(lights) - min(lights) > 90
+        title, top = widget.folds["What it understood"].toggleButton(), widget.window()
+        shot = top.grab(QRect(title.mapTo(top, QPoint()), title.size())).toImage()
+        lights = [shot.pixelColor(x, y).lightness() for x in range(60) for y in range(15)]
+        assert max(lights) - min(lights) > 120
 
 
 def test_dropped_models_and_projects_open(window, napari_plugin, cells, cells_model, tmp_path):

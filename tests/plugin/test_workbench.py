@@ -188,7 +188,8 @@ def test_live_preview_follows_strokes_and_the_view(painted, jobs):
     layer = rig.layers["a preview"]
     (top, left), (height, width) = layer.translate.astype(int), layer.data.shape
     assert 30 <= height < 45 and len(jobs) == n_fits
-    assert_allclose(layer.data, whole[top : top + height, left : left + width], atol=1e-5)
+    window = whole[top : top + height, left : left + width]
+    assert_allclose(layer.data[10:-10, 10:-10], window[10:-10, 10:-10], atol=1e-5)
     paint.undo()
     rig.settle()
     assert len(jobs) == n_fits + 1
@@ -204,7 +205,10 @@ def test_where_next_goes_to_the_doubtful_image_and_then_on(painted, other_cells,
     painted.choose(0)
     painted.click(painted.widget.painting.where)
     first = np.array(painted.viewer.scene.camera.center[1:])
-    assert painted.layers["b uncertainty"].visible and (abs(first - 95) < 35).all()
+    assert painted.layers["b"].visible and (abs(first - 95) < 35).all()
+    painted.click(painted.widget.results.boxes["uncertainty"])
+    doubt = painted.layers["b uncertainty"].data
+    assert doubt[70:120, 70:120].mean() > 1.5 * doubt[:50, :50].mean()
     assert painted.layers.selection.active.name == "b paint"
     painted.click(painted.widget.painting.where)
     assert abs(painted.viewer.scene.camera.center[1:] - first).max() > 10

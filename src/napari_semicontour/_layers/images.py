@@ -18,7 +18,7 @@ _SPLIT = re.compile(r" (\[\d+\]|layer \d+)$")
 _N_CHANNEL_COLOURS = 6  # after these, napari's colours repeat
 
 MAX_PLANE = 4096**2
-MAX_PIXELS = 2**25
+MAX_PIXELS = 2**26
 
 
 def is_large(shape: Sequence[int]) -> bool:

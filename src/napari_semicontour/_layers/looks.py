@@ -14,7 +14,11 @@ from .marks import mark
 KINDS = ("segments", "contours", "uncertainty", "reading", "preview", "proofreading")
 
 _YELLOW, _BLUE, _GREEN, _RED = (1, 0.85, 0, 1), (0.1, 0.6, 1, 1), (0.1, 0.9, 0.4, 0.4), (1, 0, 0, 1)
-_GLOWS = {"contours": (0, 1, 1), "preview": (0, 1, 0.2), "uncertainty": (1, 0.35, 0)}
+_GLOWS = {  # colour, the values at which it begins and is full, opacity
+    "contours": ((0, 1, 1), 0.25, 0.95, 0.8),
+    "preview": ((0, 1, 0.2), 0.1, 0.45, 1.0),
+    "uncertainty": ((1, 0.35, 0), 0.4, 0.99, 0.5),
+}
 
 
 def output_layer(kind: str, name: str, data: Any, grid: Grid) -> Layer:
@@ -23,9 +27,11 @@ def output_layer(kind: str, name: str, data: Any, grid: Grid) -> Layer:
     common["multiscale"] = isinstance(data, list)
     if kind in _GLOWS:
         # Clear where the value is low: additive blending would vanish on a bright-field image.
-        colours = [(*_GLOWS[kind], 0), (*_GLOWS[kind], 0), (*_GLOWS[kind], 1), (*_GLOWS[kind], 1)]
-        glow = Colormap(colours, name=kind, controls=[0, 0.1, 0.8, 1])
-        return Image(data, rgb=False, colormap=glow, contrast_limits=(0, 1), opacity=0.8, **common)
+        colour, begins, full, opacity = _GLOWS[kind]
+        colours = [(*colour, alpha) for alpha in (0, 0, 1, 1)]
+        glow = Colormap(colours, name=kind, controls=[0, begins, full, 1])
+        look = {"colormap": glow, "opacity": opacity, "interpolation2d": "linear"}
+        return Image(data, rgb=False, contrast_limits=(0, 1), **look, **common)
     if kind == "segments":
         return Labels(data, colormap=_object_colours(), opacity=0.35, **common)
     first = [_RED, _BLUE, _GREEN] if kind == "reading" else [_RED]

@@ -85,8 +85,12 @@ class Paint:
         aligned = np.allclose(to_image, np.eye(len(to_image)), atol=1e-6)
         if aligned and paint.grid.shape == grid.shape:
             return paint.labels
-        # Smaller and never placed: more likely made at another resolution than for one corner.
-        if paint.stays_lazy or (aligned and np.less(paint.grid.shape, grid.shape).any()):
+        # Neither is meant for one corner of the image: its scale was more likely never set.
+        unplaced = aligned and np.less(paint.grid.shape, grid.shape).any()
+        unscaled = paint.grid.shape == grid.shape and not np.isclose(
+            abs(np.linalg.det(to_image)), 1
+        )
+        if paint.stays_lazy or unplaced or unscaled:
             raise paint._refusal(grid, image, "is not on the grid of")
         return paint._resampled(to_image, grid, image)
 
@@ -144,7 +148,7 @@ class Paint:
         shape = "" if self.labels is None else f" of shape {self.grid.shape}"
         return InputError(
             f"The paint layer “{self.name}”{shape} {fault} the image “{image}” of shape "
-            f"{grid.shape}. Give it the scale and position that lay it on the image, or untie it."
+            f"{grid.shape}. Lay it on the image, or untie it, with ▾ in the image list."
         )
 
 

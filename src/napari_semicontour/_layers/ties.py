@@ -7,6 +7,7 @@ from napari.layers import Image, Labels, Layer
 
 from .grid import Grid
 from .images import stem
+from .marks import path_of
 from .paint import PaintLayer
 
 
@@ -57,6 +58,16 @@ def image_under(
     place = {layer: index for index, layer in enumerate(layers)}
     below = [image for image in candidates if place[image] < place[paint]] or candidates
     return max(below, key=lambda image: (image.visible, place[image])), False
+
+
+def is_companion(layer: Layer, images: Sequence[Image]) -> bool:
+    """Tell whether `layer` is a file of results or masks that was saved beside one of `images`.
+
+    A Labels layer counts only if it holds our results: any other is welcome as paint.
+    """
+    kinds = "segments|contours|overlay|labels|masks?" if isinstance(layer, Image) else "segments"
+    found = re.fullmatch(f"(.+) (?:{kinds})", _words(layer.name))
+    return bool(found and path_of(layer) and any(found[1] in _names(x) for x in images))
 
 
 def channel_axis_for(image: tuple[int, ...], paint: tuple[int, ...]) -> int | None:

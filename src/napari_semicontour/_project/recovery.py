@@ -11,10 +11,11 @@ from uuid import uuid4
 
 import platformdirs
 
+from semicontour._errors import InputError
 from semicontour._workers import Progress
 
 from .._layers.marks import PLUGIN, PROJECT_SUFFIX, notes_on
-from .._state.lane import Step
+from .._state.lane import Step, describe
 from .._state.state import State
 from .archive import write_project
 from .saving import Draft, save_project
@@ -49,7 +50,7 @@ class Recovery:
             self.offered = None
         self._path: Path | None = None
         self._kept: dict[Any, Any] = {}
-        self._due, self._last = False, -INTERVAL
+        self._due, self._warned, self._last = False, False, -INTERVAL
         state.viewer.layers.events.removing.connect(self._before_removal)
 
     def notice_changes(self) -> None:
@@ -100,12 +101,19 @@ class Recovery:
         draft = Draft(self._state, lazy_paint=False)
 
         def job(progress: Progress) -> Iterator[Step]:
-            write_project(path, draft.finish(path.parent, MAX_EMBEDDED), None)
-            for old in recoverable()[KEPT:]:
-                _forget(old)
-            yield from ()
+            try:
+                write_project(path, draft.finish(path.parent, MAX_EMBEDDED), None)
+                for old in recoverable()[KEPT:]:
+                    _forget(old)
+            except (OSError, InputError) as error:
+                yield partial(self._warn_once, describe(error))
 
         self._state.disk.start(job)
+
+    def _warn_once(self, reason: str) -> None:
+        if not self._warned:
+            self._warned = True
+            self._state.say(f"Save often, as no copy of the paint can be kept. {reason}")
 
 
 def _declined(copy: Path) -> Path:

@@ -12,7 +12,7 @@ from .._layers.grid import Grid
 from .._layers.images import is_next_channel
 from .._layers.marks import notes_on
 from .._layers.paint import PaintLayer
-from .._layers.ties import channel_axis_for, image_named_by, image_under
+from .._layers.ties import channel_axis_for, image_named_by, image_under, is_companion
 from .entry import Entry, Tie
 
 _PLACE_EVENTS = ("name", "scale", "translate", "rotate", "shear", "affine", "units", "blending")
@@ -141,10 +141,14 @@ class Catalog:
     def _group_images(self) -> None:
         owners = {layer: entry for entry in self.entries for layer in entry.channels}
         below: Entry | None = None
-        for layer in [layer for layer in self._inputs() if isinstance(layer, Image)]:
+        images = [layer for layer in self._inputs() if isinstance(layer, Image)]
+        for layer in images:
             entry = owners.get(layer)
             if entry is None:
                 entry = self._new_entry(layer, notes_on(layer).pop("entry", None))
+            if not entry.arranged and is_companion(layer, images):
+                entry.arranged = entry.left_out = True
+                entry.problem = "Left out: by its name, it holds results or masks."
             untouched = len(entry.layers) == 1 and not (entry.arranged or entry.left_out)
             if (
                 untouched
@@ -181,7 +185,7 @@ class Catalog:
                 if entry := self._keyed(told["key"]):
                     entry.ties.append(Tie(layer, told["complete"]))
                     del notes_on(layer)["tie"]
-            elif layer in self._untied:
+            elif layer in self._untied or is_companion(layer, images):
                 continue
             elif named := image_named_by(layer, images):
                 self.tie(layer, self.owner(named))

@@ -126,7 +126,7 @@ def _features(image: Inputs, labels: Any, progress: Progress) -> Iterator[Step]:
 
     def show() -> None:
         if entry.labels is labels and "segments" in entry.outputs:
-            entry.outputs["segments"].features = {"index": table["label"], **table}
+            entry.outputs["segments"].features = {**table, "index": table["label"]}
 
     yield show
 

@@ -37,6 +37,7 @@ class Result:
 
     key: str  # the entry's at the time
     shape: tuple[int, ...]
+    model: Any
     tree: Any = None
     stored: Any = None
 
@@ -58,7 +59,7 @@ class Entry:
     arranged : bool
         The user or a project has settled the channels, so they are not guessed any more.
     problem : str
-        Why the model cannot be applied to the image.
+        Why the model cannot be applied to the image, or why it was `left_out` unasked.
     labels : ndarray or None
         What the segments layer was last given. Any difference is the user's brushwork.
     done : dict
@@ -114,6 +115,9 @@ class Entry:
             self.channel_axis = None
         grid = Grid.of(first).coarser(level_data(first, self.level).shape[: first.ndim])
         self.grid = grid if self.channel_axis is None else grid.without(self.channel_axis)
+
+    def toggle_left_out(self) -> None:
+        self.left_out, self.problem = not self.left_out, ""
 
     def pixels_changed(self) -> None:
         self.key, self.problem = new_key(), ""

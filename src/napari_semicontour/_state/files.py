@@ -137,7 +137,7 @@ def run_batch(state: State, source: Path, target: Path, *, overwrite: bool = Fal
         yield partial(state.fail if batch.failed else state.say, f"{batch}{reasons}")
 
     state.say("")
-    state.work.start(job, "Starting")
+    state.work.start(job, "Starting", lasting=True)
 
 
 def _export_stems(state: State) -> dict[Entry, str]:

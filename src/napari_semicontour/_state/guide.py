@@ -62,9 +62,6 @@ class Guide:
         view = self._state.view
         if entry in self._state.catalog.entries:
             view.choose(entry)
-            view.show("uncertainty", True)
             span = IN_VIEW * size * np.array(entry.grid.steps[-2:])
             view.look_at(entry.grid.to_world(position), span)
-            self._state.say(
-                "The model is unsure where it glows. Outline the objects in the middle."
-            )
+            self._state.say("The model is unsure here. Outline the objects in the middle.")

@@ -23,6 +23,7 @@ class Cancelled(Exception):
 @dataclass
 class _Run:
     stage: str
+    lasting: bool
     fraction: float = 0.0
     cancelled: bool = False
     steps: deque[Step] = field(default_factory=deque)
@@ -56,12 +57,16 @@ class Lane:
         """The current job's stage and the share of it that is done."""
         return (self._runs[0].stage, self._runs[0].fraction) if self._runs else ("", 0.0)
 
-    def start(self, job: Job, stage: str = "") -> None:
-        """Run `job` once the earlier ones have ended."""
-        run = _Run(stage)
+    def start(self, job: Job, stage: str = "", *, lasting: bool = False) -> None:
+        """Run `job` once the earlier ones have ended. A `lasting` one needs no layers."""
+        run = _Run(stage, lasting)
         self._runs.append(run)
         self._thread = threading.Thread(target=self._run, args=(job, run, self._thread))
         self._thread.start()
+
+    @property
+    def lasting(self) -> bool:
+        return any(run.lasting for run in self._runs)
 
     def cancel(self) -> None:
         """Forget every job at once. Their threads end at their next progress report."""

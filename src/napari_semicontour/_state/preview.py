@@ -23,9 +23,11 @@ class Preview:
 
     def __init__(self, state: State) -> None:
         self._state = state
-        self.lane = Lane(state.fail)
+        self.lane = Lane(self._complain)
+        self._complaint: str | None = None
         self.on = False
         self._model: Any = None
+        self._trained: Any = None
         self._lesson = ""
         self._drawn: object = None
         self._seen: tuple[object, float] = (None, 0.0)
@@ -62,6 +64,9 @@ class Preview:
 
     def follow_view(self) -> None:
         state, entry = self._state, self._state.view.chosen
+        if state.model is not self._trained:  # its results take the stage until the next stroke
+            self._trained, self._model = state.model, None
+            state.view.show("preview", False)
         if not self.on or entry is None or entry.left_out or entry.problem:
             self._seen = (self._drawn, 0.0)
             return
@@ -77,7 +82,13 @@ class Preview:
                 self.lane.cancel()
                 self.lane.start(partial(self._draw, self._model, entry.inputs(), plane, rows, cols))
 
+    def _complain(self, message: str) -> None:
+        self._complaint = f"No preview: {message}"
+        self._state.fail(self._complaint)
+
     def _reset(self, lesson: str) -> None:
+        if self._state.message == self._complaint:
+            self._state.say("")
         self.lane.cancel()
         self._lesson, self._model, self._drawn = lesson, None, None
 
@@ -90,14 +101,14 @@ class Preview:
         cols: slice,
         progress: Progress,
     ) -> Iterator[Step]:
-        from semicontour._contours import predict_window
+        from semicontour._contours import predict_window, suppress
         from semicontour._inputs import measure_levels, split_planes
 
         planes, stack = split_planes(image.pixels.source(), model.layout)
         plane = planes[np.ravel_multi_index(index, stack) if index else 0]
         workers = Workers(progress=progress)
         maps = predict_window(model, plane, measure_levels(plane), rows, cols, workers)
-        contours = maps.contours[(None,) * len(index)]
+        contours = suppress(maps.contours)[(None,) * len(index)]
         grid = image.grid.window((*index, rows.start, cols.start), contours.shape)
         yield partial(self._state.view.put, image.entry, "preview", contours, grid)
         yield partial(self._state.view.show, "preview", True)

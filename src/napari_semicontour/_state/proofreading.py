@@ -92,7 +92,7 @@ class Proofreader:
             self.waiting.append((entry, tool, points, not two_clicks))
         self._state.revision += 1
         if self._first_click is None and (layer := entry.outputs.get("proofreading")) is not None:
-            layer.data = np.zeros_like(layer.data)
+            layer.data = np.zeros(layer.data.shape, np.uint8)
 
     def next_job(self) -> Job | None:
         """Return the next edit. Ask only when the last one is shown, as it builds on that."""

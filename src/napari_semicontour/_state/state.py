@@ -97,10 +97,12 @@ class State:
         return lesson([entry.inputs() for entry in painted], prints, self.training)
 
     def out_of_date(self) -> bool:
-        """Tell whether paint, settings or pixels have changed since the results were made."""
+        """Tell whether paint, settings, pixels or model are others than gave the results."""
         entries = self.catalog.entries
-        if any(entry.result and entry.result.key != entry.key for entry in entries):
-            return True
+        for entry in entries:
+            result = None if entry.left_out else entry.result
+            if result and (result.key != entry.key or result.model is not self.model):
+                return True
         known = all(tie.layer in self.fingerprints for entry in entries for tie in entry.ties)
         return bool(self.trained_on) and known and self.trained_on != self.current_lesson()
 

@@ -37,7 +37,6 @@ def train(state: State) -> None:
         yield partial(_add_hint, state, model.report_.hints)
 
     state.say("")
-    state.work.cancel()
     state.work.start(job, "Starting")
 
 
@@ -158,11 +157,11 @@ def _segment(
         try:
             if is_large(image.grid.shape):
                 contours, objects = _segment_on_disk(model, image, cut, state.scratch, report)
-                result = Result(image.key, image.grid.shape, stored=objects[0])
+                result = Result(image.key, image.grid.shape, model, stored=objects[0])
                 yield partial(_show, state, image.entry, result, "segments", objects)
             else:
                 tree = model.hierarchy(image.pixels.source(), progress=report)
-                result, contours = Result(image.key, image.grid.shape, tree), tree.contours
+                result, contours = Result(image.key, image.grid.shape, model, tree), tree.contours
             yield partial(_show, state, image.entry, result, "contours", contours)
             n_done += 1
         except InputError as error:

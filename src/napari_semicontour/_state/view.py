@@ -57,8 +57,9 @@ class View:
     def choose(self, entry: Entry, *, select: bool = True) -> None:
         """Show `entry` and hide the images that lie over or under it."""
         before, self.chosen = self.chosen, entry
+        stacked = not self.viewer.canvas.grid.enabled
         for other in self._catalog.entries:
-            if other is not entry and other.grid.overlaps(entry.grid):
+            if other is not entry and stacked and other.grid.overlaps(entry.grid):
                 self._hide(other.layers)
         all_off = not any(x.visible or x in self._hidden for x in entry.channels)
         for layer in entry.channels:
@@ -100,13 +101,14 @@ class View:
         form = (len(grid.shape), isinstance(data, list))
         if layer is not None and (layer.ndim, layer.multiscale) == form:
             layer.data = data
-            _place(layer, grid)
+            place(layer, grid)
             if kind in _ONE_FOR_ALL:
                 _set_visible(layer, self.shown[kind] and self._on_screen(entry))
             return
         self.remove(entry, kind)
         layer = output_layer(kind, f"{entry.name} {kind}", data, grid)
         layer.visible = self.shown[kind] and self._on_screen(entry)
+        layer.editable = isinstance(data, np.ndarray)
         entry.outputs[kind] = layer
         self.insert(layer, [*entry.channels, *lower])
 
@@ -136,7 +138,7 @@ class View:
                     if layer.name == f"{name} {kind}":
                         layer.name = f"{entry.name} {kind}"
                     if layer.data.shape == entry.grid.shape:
-                        _place(layer, entry.grid)
+                        place(layer, entry.grid)
 
     def look_at(self, point: Any, size: Any, *, keep_slice: bool = False) -> None:
         """Centre the camera on a world point, with `size` (height, width) in view."""
@@ -189,7 +191,8 @@ def _set_visible(layer: Layer, visible: bool) -> None:
         layer.visible = visible
 
 
-def _place(layer: Layer, grid: Grid) -> None:
+def place(layer: Layer, grid: Grid) -> None:
+    """Give `layer` the transforms and units of `grid`."""
     own = Grid.of(layer)
     if not own.coincides(grid) or own.units != grid.units:
         for name, value in grid.placement().items():

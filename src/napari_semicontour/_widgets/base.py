@@ -120,6 +120,8 @@ class Panel(QWidget):
 
     def do(self, action: Callable[..., object], *args: Any, **options: Any) -> None:
         """Act, and show the outcome at once."""
+        if self.state.failed:
+            self.state.say("")
         self.bench.do(action, *args, **options)
         dock = self.parent()
         while dock is not None and not isinstance(dock, Dock):
@@ -174,6 +176,10 @@ class Dock(QWidget):
 
     def minimumSizeHint(self) -> QSize:
         return QSize(self._column.minimumSize().width() + SCROLL_BAR, 100)
+
+    def hideEvent(self, event: Any) -> None:
+        """The window may be closing, and napari tells no one."""
+        self.bench.recovery.flush()
 
     def add(self, make: Callable[[Workbench], Any], fold: str = "") -> Any:
         """Add a panel; folded away under the title `fold`, if that is given."""

@@ -37,7 +37,10 @@ class ExportPanel(Panel):
 
     def _show_table(self) -> None:
         self.state.view.select(self.state.chosen().outputs["segments"])
-        self.state.viewer.window.add_plugin_dock_widget("napari", "Features table widget", True)
+        window = self.state.viewer.window
+        dock, _ = window.add_plugin_dock_widget("napari", "Features table widget", tabify=True)
+        dock.show()
+        dock.raise_()
 
     def _export(self) -> None:
         if folder := dialogs.folder(self, "Export into a folder"):

@@ -3,13 +3,16 @@
 from functools import partial
 from typing import Any, cast
 
+from napari.layers import Labels
 from qtpy.QtCore import QPoint, Qt
 from qtpy.QtGui import QCursor
 from qtpy.QtWidgets import QHeaderView, QMenu, QTreeWidget, QTreeWidgetItem
 
+from .._layers.grid import Grid
 from .._layers.images import level_data
 from .._state.catalog import can_join
 from .._state.entry import Entry
+from .._state.view import place
 from .._workbench import Workbench
 from .base import Panel, Text, plain_tip, silently
 
@@ -50,12 +53,16 @@ class ImagesPanel(Panel):
         self.list.setVisible(bool(entries))
         if chosen is None:
             self.note.say("Open a folder of images, or try File > Open Sample > SemiContour.")
-        elif problem := self._why_left_out(chosen):
-            self.note.say(problem, warning=True)
+        elif chosen.left_out or chosen.problem:
+            self.note.say(chosen.problem or "Left out, as you asked.", warning=True)
         elif any(tie.guessed for tie in chosen.ties):
             self.note.say("This paint fits other images too. To move it, use ▾.", warning=True)
+        elif self.state.is_painted(chosen):
+            self.note.say(chosen.paint_summary)
+        elif self.state.model or any(map(self.state.is_painted, entries)):
+            self.note.say("No paint: it serves as unlabeled data.")
         else:
-            self.note.say(chosen.paint_summary or "No paint: it serves as unlabeled data.")
+            self.note.say("Press Contour and outline about ten whole objects.")
         loose = [x for x in self.state.catalog.loose if self.state.fingerprints.get(x)]
         names = ", ".join(f"“{layer.name}”" for layer in loose[:3])
         self.loose.say(f"Tied to no image, so not used: {names}" if loose else "", warning=True)
@@ -72,8 +79,13 @@ class ImagesPanel(Panel):
         for own_tie in entry.ties:
             flip = partial(setattr, own_tie, "complete", not own_tie.complete)
             self.offer(menu, f"{own_tie.layer.name} traces every contour", flip, own_tie.complete)
-        flip = partial(setattr, entry, "left_out", not entry.left_out)
-        self.offer(menu, "Leave this image out", flip, entry.left_out)
+            layer = own_tie.layer
+            if isinstance(layer, Labels) and layer.ndim == len(entry.grid.shape):
+                fitting = entry.grid.coarser(Grid.of(layer).shape)
+                if not fitting.coincides(Grid.of(layer)):
+                    stretch = partial(place, layer, fitting)
+                    self.offer(menu, f"Stretch {layer.name} over this image", stretch)
+        self.offer(menu, "Leave this image out", entry.toggle_left_out, entry.left_out)
         menu.addSeparator()
         if len(entry.channels) > 1:
             self.offer(menu, "These layers are separate images", partial(catalog.separate, entry))
@@ -114,9 +126,6 @@ class ImagesPanel(Panel):
             return "left out" if entry.left_out else "left out: does not fit"
         names = [tie.layer.name + " (guess)" * tie.guessed for tie in entry.ties]
         return ", ".join(names) or "unlabeled"
-
-    def _why_left_out(self, entry: Entry) -> str:
-        return "Left out, as you asked." if entry.left_out else entry.problem
 
     def _current(self) -> Entry | None:
         row = self.list.indexOfTopLevelItem(self.list.currentItem())

@@ -24,7 +24,11 @@ class ReportPanel(Panel):
         state = self.state
         report = getattr(state.model, "report_", None)
         lines = [str(report) if report else "Train, and this tells what was learned from what."]
-        lines += [f"Left out {e.name}: as you asked" for e in state.catalog.entries if e.left_out]
+        lines += [
+            f"Left out {e.name}: {e.problem or 'as you asked'}"
+            for e in state.catalog.entries
+            if e.left_out
+        ]
         if self.text.toPlainText() != (text := "\n".join(lines)):
             self.text.setPlainText(text)
         with silently(self.reading):

@@ -37,7 +37,7 @@ class RunPanel(Panel):
         if working and not state.failed:
             self.message.say(f"{stage[:1].upper()}{stage[1:]}…")
         elif self._stale and not state.failed:
-            advice = f"The results are out of date. Press {self.start.text()} to renew them."
-            self.message.say(f"{state.message}\n{advice}".strip(), warning=True)
+            advice = "The results are out of date: paint, settings, image or model changed."
+            self.message.say(f"{advice} {state.message}".strip(), warning=True)
         else:
             self.message.say(state.message, warning=state.failed)
