@@ -106,6 +106,11 @@ def test_background_marked_on_one_complete_image_holds_for_the_others():
     assert job.painted[1].reading.background[0, 0]
 
 
+def test_a_slice_of_masks_that_holds_only_id_2_is_not_background():
+    job = gather(np.stack([A, B]), np.stack([discs(), 2 * (discs() == 2)]))
+    assert [p.reading.summary for p in job.painted] == ["4 filled objects", "1 filled object"]
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [

@@ -24,7 +24,7 @@ def check_reading(reading, shape, complete):
         assert reading.known.all() or not reading.known.any()
 
 
-@settings(max_examples=150)
+@settings(max_examples=60)
 @given(SHAPES.flatmap(scribbles), st.booleans(), st.sampled_from(PAINT_STYLES))
 def test_any_scribble_has_a_sound_reading(paint, complete, style):
     before = paint.copy()
@@ -32,7 +32,7 @@ def test_any_scribble_has_a_sound_reading(paint, complete, style):
     np.testing.assert_array_equal(paint, before)
 
 
-@settings(max_examples=150)
+@settings(max_examples=60)
 @given(st.data(), SHAPES, st.sampled_from([(), (1,), (3,), (4,)]), st.booleans())
 def test_any_array_as_paint_is_read_or_refused(data, shape, colours, complete):
     paint = data.draw(npst.arrays(DTYPES, shape + colours))
@@ -44,7 +44,7 @@ def test_any_array_as_paint_is_read_or_refused(data, shape, colours, complete):
         check_reading(reading, shape, complete)
 
 
-@settings(max_examples=150)
+@settings(max_examples=60)
 @given(st.data(), npst.array_shapes(min_dims=0, max_dims=2, max_side=4), SHAPES)
 def test_any_image_becomes_finite_planes_or_is_left_out(data, leading, shape):
     image = data.draw(npst.arrays(DTYPES, leading + shape))

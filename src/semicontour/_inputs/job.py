@@ -9,7 +9,7 @@ import numpy as np
 
 from semicontour._errors import InputError
 from semicontour._inputs.layout import Layout, learn_layout, planes_along, split_planes
-from semicontour._inputs.paint import Reading, read_paint
+from semicontour._inputs.paint import ALONE, Context, Reading, read_paint
 from semicontour._inputs.pairing import Pair, pair_up
 from semicontour._inputs.plane import Plane
 from semicontour._inputs.source import Source, as_source
@@ -48,10 +48,12 @@ class _Sheet:
     complete: bool
     style: str
 
-    def read(self, **context: Any) -> Reading:
+    def read(self, context: Context = ALONE) -> Reading:
         colours = np.moveaxis(self.paint.read_stored(*self.window), 0, -1)
         name = self.paint.name
-        return read_paint(colours, complete=self.complete, style=self.style, name=name, **context)
+        return read_paint(
+            colours, complete=self.complete, style=self.style, name=name, context=context
+        )
 
 
 def gather(
@@ -140,12 +142,18 @@ def gather(
 def _read_together(sheets: Iterable[_Sheet]) -> list[tuple[_Sheet, Reading]]:
     """Read the sheets that hold paint, each in the light of the others."""
     read = [(sheet, reading) for sheet in sheets if (reading := sheet.read()).known.any()]
-    brush = max((reading.brush for _, reading in read if reading.contour.any()), default=0)
-    has_background = any(reading.counts.background for _, reading in read)
+    outlined = [reading for _, reading in read if reading.contour.any()]
+    context = Context(
+        brush=max((reading.brush for reading in outlined), default=0),
+        only_masks={reading.style for reading in outlined} == {"masks"},
+    )
     for i, (sheet, reading) in enumerate(read):
-        lacks_background = has_background and sheet.complete and not reading.counts.background
-        if lacks_background or (brush and reading.style == "masks"):
-            read[i] = sheet, sheet.read(has_background=has_background, brush=brush)
+        if (reading.style == "masks" and context.brush) or not reading.contour.any():
+            read[i] = sheet, sheet.read(context)
+    if any(reading.counts.background for _, reading in read):
+        for i, (sheet, reading) in enumerate(read):
+            if sheet.complete and not reading.counts.background:
+                read[i] = sheet, sheet.read(context._replace(has_background=True))
     return [(sheet, reading) for sheet, reading in read if reading.known.any()]
 
 

@@ -84,8 +84,6 @@ def split_planes(image: Any, layout: Layout) -> tuple[list[Plane], tuple[int, ..
     source = as_source(image, "The image")
     axes = _possible_axes(source, layout)
     for axis in axes:
-        if axis is not None and source.shape[axis] > MAX_CHANNELS and axis != axes[-1]:
-            continue
         check_size(source, axis)
         if channels := _match(source, axis, layout):
             return _planes(source, axis, channels), shape_without(source.shape, axis)[:-2]
@@ -154,6 +152,7 @@ def _possible_axes(source: Source, layout: Layout) -> list[int | None]:
         if shape[usual] <= 4:
             return [usual, None]
     if not layout.stacks and shape[-3] in (3, 4):
+        check_size(source, -3)
         content = probe_channels(source, -3)
         if content.grey and len(content.live) == 3:
             return [-3]

@@ -1,8 +1,7 @@
 """One 2-D slice of an image, read a window at a time."""
 
 import math
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -34,6 +33,8 @@ class Plane:
     channel_axis: int | None
     channels: tuple[int, ...]
     index: tuple[int, ...] = ()
+    # Not a cached_property: in Python 3.11 all instances share its lock, which deadlocks dask.
+    _memo: dict[str, Any] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def name(self) -> str:
@@ -57,8 +58,10 @@ class Plane:
         """
         pixels = self.read_stored(rows, cols)
         with np.errstate(over="ignore", invalid="ignore"):
-            if self._rebase is not None:
-                offset, unit = self._rebase
+            if "rebase" not in self._memo:
+                self._memo["rebase"] = self._rebase()
+            if self._memo["rebase"] is not None:
+                offset, unit = self._memo["rebase"]
                 pixels = (pixels - offset) / unit
             return np.array(pixels, np.float32, order="C")
 
@@ -87,9 +90,8 @@ class Plane:
         rows, cols = _spread(height, n_rows), _spread(width, budget // n_rows)
         return np.block([[self.read(row, col) for col in cols] for row in rows])
 
-    @cached_property
     def _rebase(self) -> tuple[NDArray[np.float64], NDArray[np.float64]] | None:
-        """The offset and unit of each channel, if any is too large, small or flat for float32."""
+        """Return each channel's offset and unit, if any is too large, small or flat for float32."""
         if self.source.data.dtype.itemsize < 4:
             return None
         centre = (slice(max(0, size // 2 - 128), size // 2 + 128) for size in self.shape)

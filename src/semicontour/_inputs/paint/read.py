@@ -1,6 +1,6 @@
 """The one place where paint is given a meaning."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import ndimage as ndi
@@ -19,14 +19,24 @@ PAINT_STYLES = ("auto", "strokes", "outlines", "masks")
 MAX_PIXELS = 2**28
 
 
+class Context(NamedTuple):
+    """What the rest of a job's paint shows."""
+
+    has_background: bool = False  # so a traced image may have some without a stroke on it
+    brush: float = 0.0  # the strokes' width, by which a lone dab is known as stray
+    only_masks: bool = False  # so a lone shape of label 2 is a mask too
+
+
+ALONE = Context()
+
+
 def read_paint(
     paint: Any,
     *,
     complete: bool = False,
     style: str = "auto",
     name: str = "The paint",
-    has_background: bool = False,
-    brush: float = 0.0,
+    context: Context = ALONE,
 ) -> Reading:
     """Read one plane of paint.
 
@@ -41,10 +51,8 @@ def read_paint(
         a contour. "masks": every label is a filled object. "auto" tells them apart.
     name : str
         For messages.
-    has_background : bool
-        Other images of the job have background, so this one may, even without a stroke on it.
-    brush : float
-        The width of the strokes on the job's other images, by which a lone dab is known as stray.
+    context : Context
+        Settles what this plane alone leaves open.
     """
     if style not in PAINT_STYLES:
         raise InputError(f"The paint style is {style!r}. Choose one of {', '.join(PAINT_STYLES)}.")
@@ -55,6 +63,7 @@ def read_paint(
             f"{source.name} has shape {shape}. Give one plane of at most {MAX_PIXELS:,} pixels."
         )
     labels = as_labels(np.asarray(source.data[:]), source.name)
+    has_background, brush, only_masks = context
     nothing = np.zeros(labels.shape, bool)
     if not labels.any():
         return Reading(nothing, labels, nothing, nothing, Counts(), "strokes")
@@ -66,7 +75,8 @@ def read_paint(
     marks = labels == BACKGROUND
     rest = np.where(marks, 0, labels)
     numbered = bool(rest.max() > CONTOUR)
-    if style == "auto" and numbered and labels.all():
+    lone_mask = only_masks and not rest.any() and not looks_drawn(labels)
+    if style == "auto" and (lone_mask or (numbered and labels.all())):
         return read_masks(labels, nothing, complete)
     if style == "auto" and not looks_drawn(rest, numbered=numbered):
         if not numbered and _only_dots(rest > 0, brush):

@@ -89,6 +89,7 @@ def _corner_angles(regions: Labels, n: int) -> NDArray[np.float64]:
         rows[:, None] + 1 + _RINGS.imag.astype(int), cols[:, None] + 1 + _RINGS.real.astype(int)
     ]
     degrees = 360 * (ring[:, None] == meeting[..., None]).mean(axis=2)
+    degrees[(meeting == 0).any(axis=1)] *= 4 / 3  # at the edge, two regions share half a turn
     count = np.bincount(meeting.ravel(), minlength=n)
     total = np.bincount(meeting.ravel(), degrees.ravel(), n)
     return np.where(count > 0, total / np.maximum(count, 1), 180)
