@@ -126,8 +126,9 @@ class Workbench:
         self.recovery.write_if_due()
 
     def _stop_if_empty(self) -> None:
-        """Closing the viewer removes every layer first."""
+        """With the last layer, as when the viewer closes, the project is over. The model stays."""
         if not self.state.viewer.layers:
+            self.state.project_path, self.state.trained_on, self.state.missing = None, "", []
             self.preview.lane.cancel()
             if self.state.work.busy and not self.state.work.lasting:
                 self.cancel()

@@ -153,3 +153,11 @@ def test_with_nowhere_to_keep_a_copy_work_goes_on(make_rig, tmp_path, cells):
     rig.viewer.add_labels(cells.paint, name="a paint")
     rig.settle()
     assert "Save often" in rig.message and not rig.state.failed
+
+
+def test_an_emptied_viewer_does_not_save_over_its_project(rig, folder, tmp_path):
+    before = (folder / NAME).read_bytes()
+    rig.layers.clear()
+    rig.viewer.add_image(np.eye(9), name="other")
+    rig.menu("Save", "Project", tmp_path / NAME)
+    assert (folder / NAME).read_bytes() == before and (tmp_path / NAME).exists()

@@ -75,7 +75,9 @@ def open_project(state: State, path: Path, *, recovering: bool = False) -> None:
         for layer in opened.layers:
             yield partial(add_layer, state, layer)
         yield partial(take_over, state, opened)
-        yield partial(setattr, state, "project_path", None if recovering else opened.path)
+        if recovering:
+            yield partial(setattr, state, "project_path", None)
+            yield partial(state.say, "Recovered the paint. Save it as a project to keep it.")
 
     state.work.start(job, f"Opening {path.name}")
 

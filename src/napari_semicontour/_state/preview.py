@@ -38,13 +38,16 @@ class Preview:
         return self._model is not None and self._seen[0] != self._drawn
 
     def switch(self, on: bool) -> None:
-        self.on = on
+        self.on, self._trained = on, self._state.model
         self._reset("")
         self._state.view.show("preview", False)
 
     def paint_changed(self) -> None:
         """Start over if there is something new to learn, whatever is still running."""
         state = self._state
+        if self.on and state.model is not self._trained:
+            self.switch(True)  # the new results have the stage until the next stroke
+            self._lesson = state.trained_on
         if not self.on or state.work.busy or (lesson := state.current_lesson()) == self._lesson:
             return
         images = [
@@ -64,9 +67,6 @@ class Preview:
 
     def follow_view(self) -> None:
         state, entry = self._state, self._state.view.chosen
-        if state.model is not self._trained:  # its results take the stage until the next stroke
-            self._trained, self._model = state.model, None
-            state.view.show("preview", False)
         if not self.on or entry is None or entry.left_out or entry.problem:
             self._seen = (self._drawn, 0.0)
             return

@@ -175,7 +175,7 @@ class Dock(QWidget):
         return QSize(self.minimumSizeHint().width(), 700)
 
     def minimumSizeHint(self) -> QSize:
-        return QSize(self._column.minimumSize().width() + SCROLL_BAR, 100)
+        return QSize(self._column.minimumSize().width() + SCROLL_BAR, 260)
 
     def hideEvent(self, event: Any) -> None:
         """The window may be closing, and napari tells no one."""

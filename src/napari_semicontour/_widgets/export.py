@@ -26,13 +26,16 @@ class ExportPanel(Panel):
     def refresh(self) -> None:
         entry = self.state.view.chosen
         layer = entry and entry.outputs.get("segments")
-        self.table.setEnabled(layer is not None)
+        large = bool(entry and entry.result and entry.result.tree is None)
+        self.table.setEnabled(layer is not None and not large)
         self.export.setEnabled(not self.state.work.busy)
-        if entry and layer and "area" in layer.features and len(layer.features):
+        if large:
+            self.summary.say("An image this large is measured when you export it.")
+        elif entry and layer and "area" in layer.features and len(layer.features):
             n, area = layer.features["label"].nunique(), np.median(layer.features["area"])
             unit = f"{layer.units[-1]:~P}".replace("px", "pixel")
             self.summary.say(f"{entry.name}: {n} objects, median area {area:.4g} {unit}²")
-        elif layer is None:
+        elif layer is None or "area" in layer.features:
             self.summary.say("Size, shape, neighbours and intensity, once there are objects.")
 
     def _show_table(self) -> None:

@@ -18,10 +18,9 @@ _STYLES = [
 class SettingsPanel(Panel):
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
-        size_tip = "A typical object's width, in pixels. Set it if you painted no whole outline."
+        size_tip = "A typical object's width, in pixels. 0 measures it from the closed outlines."
         folder_tip = "Images in this folder are unlabeled data too, without being opened."
-        size = SpinBox(name="object_size", label="Object width", max=10_000, tooltip=size_tip)
-        size.native.setSpecialValueText("From the paint")
+        size = SpinBox(name="object_size", label="Object size", min=0, max=10_000, tooltip=size_tip)
         self.folder = folder_edit(name="unlabeled_folder", label="More images", tooltip=folder_tip)
         self.form = Container(
             widgets=[
