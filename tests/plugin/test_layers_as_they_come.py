@@ -40,6 +40,7 @@ def test_images_of_one_size_each_get_their_paint_and_the_user_can_change_it(rig)
         (["x", "+one", "y", "+two", "z"], ["one (guess)", "two (guess)", "unlabeled"]),
         (["im0", "im1", "+gt0", "+gt1"], ["gt0 (guess)", "gt1 (guess)"]),
         (["x", "y", "z", "+one", "+two"], ["one (guess)", "two (guess)", "unlabeled"]),
+        (["x", "+x paint", "x", "+x paint"], ["x paint", "x paint [1] (guess)"]),
         (["+y paint", "x", "y"], ["unlabeled", "y paint"]),
         (["Image", "+Labels"], ["Labels"]),
         (["Image", "Image", "+Image [1] - Labels"], ["unlabeled", "Image [1] - Labels"]),

@@ -50,6 +50,12 @@ def test_paint_train_and_proofread_with_the_mouse_then_close_during_a_run(window
     objects = rig.layers["a segments"].data
     assert objects[36, 36] == objects[36, 60] and objects[84, 84] == 0
     assert_array_equal(paint.data, cells.paint)
+    QTest.keyClick(
+        widget.window().findChild(QOpenGLWidget), Qt.Key.Key_Z, Qt.KeyboardModifier.ControlModifier
+    )
+    rig.settle()
+    objects = rig.layers["a segments"].data
+    assert objects[36, 36] == objects[36, 60] and objects[84, 84] > 0
 
     rig.click(widget.painting.brushes[2])
     assert rig.bench.proofreader.tool is None

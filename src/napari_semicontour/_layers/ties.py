@@ -22,6 +22,8 @@ def image_named_by(paint: PaintLayer, images: Sequence[Image]) -> Image | None:
     }
     longest = max(lengths.values(), default=0)
     named = [image for image in images if longest and lengths[image] == longest]
+    if len(named) > 1 and stem(paint.name) != paint.name:
+        return None  # "a paint [1]" may be a's second layer, or the first of "a [1]"
     exact = [image for image in named if image.name in paint.name]
     return exact[0] if len(exact) == 1 else named[0] if len(named) == 1 else None
 
@@ -53,8 +55,7 @@ def image_under(
     if len(candidates) <= 1:
         return (candidates[0], True) if candidates else (None, False)
     numbered = [image for image in candidates if _numbers(image.name) == _numbers(paint.name) != []]
-    if len(numbered) == 1:
-        return numbered[0], False
+    candidates = numbered or candidates
     place = {layer: index for index, layer in enumerate(layers)}
     below = [image for image in candidates if place[image] < place[paint]] or candidates
     return max(below, key=lambda image: (image.visible, place[image])), False

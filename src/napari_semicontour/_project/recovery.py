@@ -1,5 +1,6 @@
 """Paint is the user's labour, so a copy of it follows every stroke to disk."""
 
+import os
 import time
 from collections.abc import Iterator
 from contextlib import suppress
@@ -7,7 +8,6 @@ from datetime import datetime
 from functools import partial
 from pathlib import Path
 from typing import Any
-from uuid import uuid4
 
 import platformdirs
 
@@ -94,7 +94,7 @@ class Recovery:
             self._path = None
 
     def _write(self) -> None:
-        name = f"{datetime.now():%Y-%m-%d %H.%M.%S} {uuid4().hex[:6]}{PROJECT_SUFFIX}"
+        name = f"{datetime.now():%Y-%m-%d %H.%M.%S.%f} {os.getpid()}{PROJECT_SUFFIX}"
         path = self._path = self._path or recovery_folder() / name
         self._due, self._last = False, time.monotonic()
         self._state.catalog.stroked.clear()

@@ -87,6 +87,7 @@ def keep_brushwork(entry: Entry) -> bool:
     from semicontour._editing import corrections_between
 
     entry.labels = layer.data.copy()
+    entry.done.pop("segments", None)
     entry.edits.append(corrections_between(before, entry.labels))
     return True
 

@@ -11,6 +11,7 @@ from napari.layers import Labels
 from semicontour._errors import InputError
 from semicontour._workers import Progress
 
+from .._layers.marks import notes_on
 from .._layers.paint import Paint
 from .brush import add_paint
 from .chores import keep_brushwork
@@ -23,6 +24,7 @@ HINTS = {
     "split": "Click an object to split it along its best contour, or draw a line across it.",
     "delete": "Click an object, or drag across several.",
 }
+_UNDOABLE = ("segments", "proofreading")
 CLICK = 3  # pixels that the mouse may move in a click
 
 
@@ -66,14 +68,15 @@ class Proofreader:
         if self._on_drag not in layer.mouse_drag_callbacks:
             layer.brush_size = 3
             layer.mouse_drag_callbacks.append(self._on_drag)
-            layer.bind_key("Control-Z", lambda _: self.undo())
         view.show("segments", True)
         view.select(layer)
         layer.mode = "paint"
 
     def follow_selection(self) -> None:
-        """Put the tool down when the user turns to another layer."""
+        """Put the tool down when the user turns to another layer, and give Ctrl+Z to `undo`."""
         active = self._state.viewer.layers.selection.active
+        if active and notes_on(active).get("output") in _UNDOABLE and not active.keymap:
+            active.bind_key("Control-Z", lambda _: self.undo())
         if self._entry and (not active or self._entry.outputs.get("proofreading") is not active):
             self.pick(None)
             self._state.revision += 1

@@ -120,7 +120,7 @@ def lesson(images: Iterable[Inputs], prints: Iterable[list[str]], training: Trai
     for image, fingerprints in zip(images, prints, strict=True):
         for (paint, complete), fingerprint in zip(image.paints, fingerprints, strict=True):
             if fingerprint:
-                to_image = np.linalg.solve(image.grid.matrix[-3:, -3:], paint.grid.matrix[-3:, -3:])
+                to_image = np.linalg.pinv(image.grid.matrix[-3:, -3:]) @ paint.grid.matrix[-3:, -3:]
                 place = (np.round(to_image, 4) + 0.0).tolist()
                 facts.append(repr((image.key, image.grid.shape, place, fingerprint, complete)))
     return hashlib.sha256("\n".join(sorted(facts)).encode()).hexdigest()

@@ -9,7 +9,7 @@ from magicgui.types import FileDialogMode
 from magicgui.widgets import FileEdit
 from napari.components import ViewerModel
 from qtpy.QtCore import QSize, Qt, QTimer
-from qtpy.QtGui import QAction, QIcon
+from qtpy.QtGui import QAction
 from qtpy.QtWidgets import (
     QCheckBox,
     QFrame,
@@ -134,7 +134,8 @@ class Fold(QCollapsible):
     """Its arrow is text: superqt's icon would keep its colour when napari's theme changes."""
 
     def __init__(self, title: str, panel: Panel) -> None:
-        super().__init__(f"▸ {title}", expandedIcon=QIcon(), collapsedIcon=QIcon())
+        super().__init__(f"▸ {title}")
+        self.toggleButton().setIconSize(QSize(0, 0))
         self.toggleButton().setObjectName("fold")
         self.toggleButton().setStyleSheet("")
         self.setDuration(0)

@@ -25,7 +25,7 @@ class ExportPanel(Panel):
 
     def refresh(self) -> None:
         entry = self.state.view.chosen
-        layer = entry and entry.outputs.get("segments")
+        layer = entry.outputs.get("segments") if entry else None
         large = bool(entry and entry.result and entry.result.tree is None)
         self.table.setEnabled(layer is not None and not large)
         self.export.setEnabled(not self.state.work.busy)
