@@ -34,9 +34,13 @@ def client():
         yield client
 
 
-def test_a_lazy_result_computes_on_a_cluster(client, cells_model, make_cells, small_tiles):
-    objects = cells_model.predict(da.from_array(make_cells((100, 120)).image, 50))
-    assert_array_equal(client.compute(objects).result(), objects.compute(scheduler="threads"))
+@pytest.mark.parametrize("persisted", [False, True])
+def test_a_lazy_result_computes_on_a_cluster(
+    client, cells_model, make_cells, small_tiles, persisted
+):
+    image = da.from_array(make_cells((100, 120)).image, 50)
+    objects = cells_model.predict(client.persist(image) if persisted else image)
+    assert_array_equal(client.compute(objects).result(100), cells_model.predict(image).compute())
 
 
 def test_a_worker_killed_halfway_changes_nothing(

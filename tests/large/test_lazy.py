@@ -56,9 +56,10 @@ def test_objects_have_no_seams(cells_model, discs_model, make_cells, small_tiles
 
 def test_an_object_larger_than_a_tile_has_one_id(cells_model, make_cells, small_tiles):
     image = make_cells((330, 330), seed=3).image
+    image[38:292, 38:292] = 0.6  # its membrane
     image[40:290, 40:290] = np.random.default_rng(0).normal(0.1, 0.05, (250, 250))
     result = cells_model.predict(da.from_array(image)).compute()
-    assert np.mean(result[55:275, 55:275] == result[165, 165]) > 0.99
+    assert np.mean(result[55:275, 55:275] == result[165, 165]) > 0.9  # a tile is at most 0.2
     assert_same_objects(result, cells_model.predict(image))
 
 
