@@ -1,8 +1,8 @@
 """Does painting where the model suggests beat painting at random? A simulated painter tries both.
 
 The painter starts with a few objects of one image, then outlines the nearest unpainted true object
-at each spot, and marks the spot if it lies on background. The spots come from images that are not
-scored. Both ways start from the same paint and end with the same number of outlines.
+at each spot, and puts a short stroke on the nearest background, if there is any. The spots come
+from images that are not scored. Both ways start from the same paint and take as many strokes.
 """
 
 from copy import deepcopy
@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 from scipy import ndimage as ndi
+from scipy.stats import sem
 from skimage.segmentation import find_boundaries
 
 from benchmarks import markdown
@@ -18,7 +19,7 @@ from benchmarks.cache import CORE, PRODUCT_CODE, Run, cached, digest
 from benchmarks.methods import estimator
 from benchmarks.options import Options
 from benchmarks.tasks import SMALLEST_OBJECT, Task, find_tasks
-from semicontour._guidance import suggest_spots, uncertainty
+from semicontour._guidance import map_uncertainty, suggest_spots
 
 N_IMAGES = 6
 FIRST_OUTLINES, ROUNDS, OUTLINES_A_ROUND = 4, 3, 3
@@ -34,14 +35,13 @@ class Painter:
 
     def paint_at(self, image: int, position: tuple[int, ...]) -> None:
         truth, paint, left = self.truths[image], self.paints[image], self._left[image]
-        if truth[position] == 0:
-            self.mark_background(image, position)
+        self._mark_background(image, position)
         if left.any():
             chosen = truth == truth[_nearest(left, position)]
             left &= ~chosen
             paint[find_boundaries(chosen)] = 1
 
-    def mark_background(self, image: int, position: tuple[int, ...]) -> None:
+    def _mark_background(self, image: int, position: tuple[int, ...]) -> None:
         clear = ~ndi.binary_dilation(self.truths[image] > 0, iterations=3)
         if clear.any():
             y, x = _nearest(clear, position)
@@ -62,25 +62,30 @@ def _nearest(mask: np.ndarray, position: tuple[int, ...]) -> tuple[int, ...]:
 
 def table(options: Options) -> str:
     seeds = options.seeds or [0, 1, 2]
-    figures, values = ["start", "random", "guided"], {}
-    for task in find_tasks(options):
-        runs = [_cached_run(options, task, seed) for seed in seeds]
-        values[task.name] = np.array([[run[figure] for figure in figures] for run in runs])
-    values["**mean**"] = np.vstack(list(values.values()))
-
-    rows = []
-    for name, f1 in values.items():
-        gains = f1[:, 2] - f1[:, 1]
-        means = [*map(markdown.score, f1.mean(axis=0)), markdown.score(gains.mean(), signed=True)]
-        rows.append([name, *means, f"{(gains > 0).sum()} of {len(gains)}"])
-    header = ["Task", "Start", "At random", "As suggested", "Difference", "Runs won"]
+    runs = {t.name: [_cached_run(options, t, seed) for seed in seeds] for t in find_tasks(options)}
+    runs["**mean**"] = [run for of_task in runs.values() for run in of_task]
+    rows = [[name, *_compare(some, "f1"), *_compare(some, "ods")] for name, some in runs.items()]
+    header = ["Task"]
+    for figure in "F1", "ODS":
+        header += [f"{figure} at random", "As suggested", "Difference"]
     note = (
-        f"Object F1 of the quick preset: {FIRST_OUTLINES} outlines at the start, then {ROUNDS} "
-        f"rounds of {OUTLINES_A_ROUND} across {N_IMAGES} images; {markdown.listed('seed', seeds)}."
+        f"The quick preset: {FIRST_OUTLINES} outlines at the start, then {ROUNDS} rounds of "
+        f"{OUTLINES_A_ROUND} across {N_IMAGES} images; {markdown.listed('seed', seeds)}. "
+        "Differences come with their standard error."
     )
     if options.limit:
         note += f" At most {options.limit} scored images a task."
     return markdown.table("Where to paint next", header, rows, note)
+
+
+def _compare(runs: list[Run], figure: str) -> list[str]:
+    random, guided = (
+        np.array([r[f"{way}_{figure}"] for r in runs]) for way in ("random", "guided")
+    )
+    difference = markdown.score((guided - random).mean(), signed=True)
+    if len(runs) > 1:
+        difference += f" ± {markdown.score(sem(guided - random))}"
+    return [markdown.score(random.mean()), markdown.score(guided.mean()), difference]
 
 
 def _cached_run(options: Options, task: Task, seed: int) -> Run:
@@ -88,27 +93,28 @@ def _cached_run(options: Options, task: Task, seed: int) -> Run:
 
 
 def _run(task: Task, seed: int) -> Run:
-    def f1(model: Any) -> float:
-        return task.f1([model.predict(task.images[key]) for key in task.scored])
+    def scores(way: str, model: Any) -> Run:
+        trees = [model.hierarchy(task.images[key]) for key in task.scored]
+        return {
+            f"{way}_f1": task.f1([tree.cut() for tree in trees]),
+            f"{way}_ods": task.ods([tree.contours for tree in trees]),
+        }
 
     rng = np.random.default_rng(seed)
     keys = rng.permutation(task.never_scored())[:N_IMAGES]
     guided = Painter([task.images[key] for key in keys], [task.truth[key] for key in keys])
     for _ in range(FIRST_OUTLINES):
-        spot = guided.random_spot(0, rng)
-        guided.paint_at(0, spot)
-        guided.mark_background(0, spot)
+        guided.paint_at(0, guided.random_spot(0, rng))
     model = guided.fit(seed)
-    start, unguided = f1(model), deepcopy(guided)
+    unguided = deepcopy(guided)
 
     for image in rng.integers(len(keys), size=ROUNDS * OUTLINES_A_ROUND):
         unguided.paint_at(image, unguided.random_spot(image, rng))
 
     for _ in range(ROUNDS):
-        trees = map(model.hierarchy, guided.images)
-        doubts = [uncertainty(tree.contours, tree.objectness) for tree in trees]
+        doubts = [map_uncertainty(model.hierarchy(image)) for image in guided.images]
         size = model.report_.object_size
         for spot in suggest_spots(doubts, guided.paints, size, OUTLINES_A_ROUND):
             guided.paint_at(spot.image, spot.position)
         model = guided.fit(seed)
-    return {"start": start, "random": f1(unguided.fit(seed)), "guided": f1(model)}
+    return scores("random", unguided.fit(seed)) | scores("guided", model)

@@ -1,10 +1,12 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
-from scipy import ndimage as ndi
+from numpy.testing import assert_allclose
 from skimage.draw import circle_perimeter
 
 from semicontour._errors import InputError
-from semicontour._guidance import suggest_spots, uncertainty
+from semicontour._guidance import map_uncertainty, suggest_spots
 
 
 def patches(*spots, shape=(80, 100)):
@@ -14,19 +16,32 @@ def patches(*spots, shape=(80, 100)):
     return doubt
 
 
-def test_a_faint_contour_is_uncertain_and_a_strong_one_is_not_even_on_its_flanks():
-    contours = np.zeros((20, 60))
-    contours[:, 15], contours[:, 45] = 2.4, 0.8
-    doubt = uncertainty(ndi.gaussian_filter(contours, 1), np.ones_like(contours))
+def doubt_of(ucm, objectness):
+    ucm, objectness = np.float32(ucm), np.float32(objectness)
+    return map_uncertainty(SimpleNamespace(ucm=lambda: ucm, objectness=objectness, threshold=0.3))
+
+
+def test_only_borders_near_the_cut_are_uncertain():
+    ucm = np.zeros((9, 50))
+    ucm[:, [5, 15, 25, 35]] = 0.1, 0.29, 0.31, 0.6
+    doubt = doubt_of(ucm, np.ones_like(ucm))
     assert doubt.dtype == np.float32
-    assert doubt[:, :30].max() < 0.05
-    assert doubt[:, 45].min() > 0.8
+    assert_allclose(doubt[4, 5::10], [0, 1, 1, 0, 0], atol=0.05)
 
 
-def test_undecided_objectness_is_uncertain_and_slices_do_not_mix():
-    contours, objectness = np.zeros((2, 3, 9, 9))
-    contours[0], objectness[1] = 1, 0.5
-    assert uncertainty(contours, objectness).mean(axis=(1, 2)).tolist() == [0, 1, 0]
+def test_undecided_objectness_is_uncertain_except_on_a_rim_and_slices_do_not_mix():
+    ucm, objectness = np.zeros((2, 3, 9, 9))
+    ucm[0, :, 4], objectness[0, :, :4], objectness[0, :, 4] = 0.9, 1, 0.5
+    objectness[1] = 0.5
+    assert_allclose(doubt_of(ucm, objectness).mean(axis=(1, 2)), [0, 1, 0], atol=1e-6)
+
+
+def test_a_real_model_is_led_to_where_the_membranes_fade(cells_model, make_cells):
+    image = make_cells((160, 160), seed=1).image
+    noise = np.random.default_rng(0).normal(0, 0.05, (160, 80))
+    image[:, 80:] = 0.1 + (image[:, 80:] - 0.1) * np.linspace(0.5, 0, 80) + noise
+    doubt = map_uncertainty(cells_model.hierarchy(image))
+    assert suggest_spots([doubt], [None], 24)[0].position[1] > 80
 
 
 def test_spots_come_best_first_across_images_and_stacks():

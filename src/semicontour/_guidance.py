@@ -8,10 +8,12 @@ from numpy.typing import NDArray
 from scipy import ndimage as ndi
 
 from semicontour._errors import InputError
+from semicontour._hierarchy import Hierarchy
 
 SURE_CONTOUR = 0.7  # votes spread across a line, so even a certain one peaks below 1
 LINE_WIDTH = 5  # pixels; how far they spread
 ON_CREST = 0.9  # of the strongest response nearby
+NEAR_CUT = 0.2  # of the default cut; borders this close to it could go either way
 LARGEST_OUTLINE = 4  # in object sizes; a wider loop of paint is not one object's outline
 
 
@@ -21,6 +23,23 @@ class Spot(NamedTuple):
     image: int  # the index of its map
     position: tuple[int, ...]  # in that map's axes
     score: float  # the mean uncertainty around it
+
+
+def map_uncertainty(hierarchy: Hierarchy) -> NDArray[np.float32]:
+    """Return how undecided the model is about each border, and between object and background.
+
+    A border is in doubt if a slightly different cut would add or remove it.
+
+    Returns
+    -------
+    (..., Y, X) ndarray of float32
+        From 0, sure, to 1, in the shape of the hierarchy's maps.
+    """
+    heights = hierarchy.ucm() / np.float32(max(hierarchy.threshold, 1e-3))
+    of_borders = np.exp(-np.square((heights - 1) / NEAR_CUT)) * (heights > 0)
+    # Objectness passes through one half at every object's rim, which is no sign of doubt.
+    of_areas = _doubt(hierarchy.objectness) * (_spread(heights) < 1)
+    return np.maximum(_spread(of_borders), of_areas)
 
 
 def uncertainty(contours: NDArray[Any], objectness: NDArray[Any]) -> NDArray[np.float32]:
@@ -54,7 +73,7 @@ def suggest_spots(
     Parameters
     ----------
     uncertainties : list of (..., Y, X) ndarray
-        From `uncertainty`, one for each image or stack.
+        From `map_uncertainty`, one for each image or stack.
     paints : list of (..., Y, X) ndarray or None
         Each image's paint, if it has any.
     object_size : float
