@@ -42,7 +42,7 @@ Rows = Iterator[list[str]]
 OPEN_WIDGET = """
 import time, napari, npe2
 viewer = napari.Viewer()
-first = npe2.get_manifest("napari-semicontour").contributions.widgets[0]
+first = npe2.PluginManifest.from_distribution("napari-semicontour").contributions.widgets[0]
 start = time.perf_counter()
 viewer.window.add_plugin_dock_widget("napari-semicontour", first.display_name)
 print(time.perf_counter() - start)
