@@ -133,9 +133,9 @@ def _features(image: Inputs, labels: Any, progress: Progress) -> Iterator[Step]:
 
 
 def _uncertainty(state: State, entry: Entry, tree: Any, progress: Progress) -> Iterator[Step]:
-    from semicontour._guidance import uncertainty
+    from semicontour._guidance import map_uncertainty
 
-    yield partial(state.view.put, entry, "uncertainty", uncertainty(tree.contours, tree.objectness))
+    yield partial(state.view.put, entry, "uncertainty", map_uncertainty(tree))
 
 
 def _read(state: State, image: Inputs, style: str, drawn: bool, _: Progress) -> Iterator[Step]:

@@ -41,12 +41,12 @@ class Guide:
     def _find(
         self, images: list[tuple[Inputs, Any]], size: float, progress: Progress
     ) -> Iterator[Step]:
-        from semicontour._guidance import suggest_spots, uncertainty
+        from semicontour._guidance import map_uncertainty, suggest_spots
 
         maps, paints = [], []
         for k, (image, tree) in enumerate(images):
             progress("Looking for the best spot", k / len(images))
-            maps.append(uncertainty(tree.contours, tree.objectness))
+            maps.append(map_uncertainty(tree))
             own = [np.asarray(image.on_grid(paint)) for paint, _ in image.paints]
             paints.append(np.maximum.reduce(own) if own else None)
         for spot in suggest_spots(maps, paints, size, n=len(self._visited) + 1):
