@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from numbers import Integral, Real
 from typing import Any, Self
 
@@ -15,11 +16,13 @@ from semicontour._errors import InputError
 from semicontour._hierarchy import Hierarchy, build_hierarchy
 from semicontour._inputs import Plane, Source, gather, measure_levels, split_planes
 from semicontour._model import Model
-from semicontour._model_file import load_model, save_model
-from semicontour._report import Report
+from semicontour._model.file import load_model, save_model
+from semicontour._model.report import Report
 from semicontour._training.recipe import PRESETS, Recipe
 from semicontour._training.stages import train
 from semicontour._workers import Progress, Workers
+
+SAVED = ("preset", "semi_supervised", "object_size", "channel_axis", "random_state")
 
 
 class SemiContour(BaseEstimator):
@@ -118,7 +121,7 @@ class SemiContour(BaseEstimator):
         )
         model = train(job, recipe, bool(self.semi_supervised), self._size(), rng, workers)
         workers.stage("Done", 1)
-        self.model_ = model
+        self.model_ = replace(model, settings=self._settings())
         return self
 
     def predict_proba(
@@ -201,7 +204,7 @@ class SemiContour(BaseEstimator):
 
     @classmethod
     def _from_model(cls, model: Model) -> Self:
-        estimator = cls()
+        estimator = cls(**{key: model.settings[key] for key in SAVED if key in model.settings})
         estimator.model_ = model
         return estimator
 
@@ -215,6 +218,12 @@ class SemiContour(BaseEstimator):
         if not hasattr(self, "model_"):
             raise NotFittedError("This SemiContour is not trained yet. Call fit or load first.")
         return self.model_
+
+    def _settings(self) -> dict[str, Any]:
+        """Return the parameters that a file can hold: a generator, for one, it cannot."""
+        values = {key: getattr(self, key) for key in SAVED}
+        values = {key: v.item() if isinstance(v, np.generic) else v for key, v in values.items()}
+        return {key: v for key, v in values.items() if isinstance(v, str | int | float)}
 
     def _recipe(self) -> Recipe:
         if isinstance(self.preset, Recipe):  # the benchmarks vary single settings

@@ -94,7 +94,7 @@ def take_over(state: State, opened: Opened) -> None:
 
     def job(progress: Progress) -> Iterator[Step]:
         from semicontour._estimator import SemiContour
-        from semicontour._model_file import read_model
+        from semicontour._model.file import read_model
 
         name = f"The model in {opened.path.name}"
         model = SemiContour._from_model(read_model(io.BytesIO(opened.model or b""), name))

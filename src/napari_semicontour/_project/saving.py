@@ -41,7 +41,7 @@ def save_project(state: State, path: Path, *, then: Step = lambda: None) -> None
     def job(progress: Progress) -> Iterator[Step]:
         packed = io.BytesIO()
         if model is not None:
-            from semicontour._model_file import write_model
+            from semicontour._model.file import write_model
 
             write_model(model.model_, packed)
         project = draft.finish(path.parent, MAX_EMBEDDED)

@@ -13,10 +13,11 @@ from semicontour._channels import filters
 from semicontour._channels.filters import Bytes, Floats
 
 N_GRADIENT = 10  # a magnitude and four orientations, at two scales
-N_FURTHER = 9  # for each colour
+N_FURTHER = 14  # for each colour
 N_GUIDE = 16
-IMAGE_REACH = 30  # how far, in pixels, an image's channels look
+IMAGE_REACH = 34  # how far, in pixels, an image's channels look
 GUIDE_REACH = 14
+LINES = (((0, 2), (2, 0)), ((2, 2), (2, -1)), ((2, 0), (0, 2)), ((2, -2), (2, 1)))
 
 Maker = Callable[[Floats, Bytes], None]
 
@@ -48,14 +49,19 @@ def image_channels(image: Floats, out: Bytes) -> None:
         filters.add_gradient(medium, 2, tensors[1])
 
         further = out[n + N_GRADIENT + c * N_FURTHER :]
-        for i, level in enumerate((fine, medium, coarse)):
-            filters.quantise(level, 40, 170, further[i])
-        filters.ridges(fine, 1, further[3:5])
-        filters.ridges(medium, 2, further[5:7])
+        filters.quantise(fine, 40, 170, further[0])
+        filters.quantise(medium, 40, 170, further[1])
+        filters.ridges(fine, 1, further[2:4])
+        filters.ridges(medium, 2, further[4:6])
         spread = filters.distance(fine, coarse)
         for step in (1, 2, 4):
             spread = filters.smooth(spread, step)
-        filters.contrast(fine, filters.smooth(coarse, 8), spread, further[7:9])
+        filters.contrast(fine, filters.smooth(coarse, 8), spread, further[6:8])
+        # Faint lines matter as much as bright ones, so these see the local contrast evened out.
+        evened = filters.even_out(fine, coarse, spread)
+        filters.ridges(evened, 1, further[8:10])
+        for (along, across), target in zip(LINES, further[10:], strict=False):
+            filters.line(evened, along, across, target)
     filters.orient(tensors[0], out[n : n + 5])
     filters.orient(tensors[1], out[n + 5 : n + 10])
 
@@ -79,6 +85,14 @@ def guide_channels(maps: Floats, out: Bytes) -> None:
     blurred = filters.smooth(filters.smooth(objectness, 1), 2)
     for i, level in enumerate((objectness, blurred, filters.smooth(blurred, 4))):
         filters.quantise(level, 0, 255, out[13 + i])
+
+
+def families(n_channels: int) -> list[NDArray[np.int64]]:
+    """Return the gradient channels of a stack with guides; those and its ridges; and all."""
+    n = (n_channels - N_GUIDE - N_GRADIENT) // (1 + N_FURTHER)
+    gradients = np.arange(n, n + N_GRADIENT)
+    ridges = n + N_GRADIENT + np.arange(n)[:, None] * N_FURTHER + np.r_[2:6, 8:N_FURTHER]
+    return [gradients, np.r_[gradients, ridges.ravel()], np.arange(n_image_channels(n))]
 
 
 def paper_channels(n_colours: int, guided: bool) -> NDArray[np.int64]:

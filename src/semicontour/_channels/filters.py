@@ -12,6 +12,7 @@ from semicontour._jit import kernel
 Floats = NDArray[np.float32]
 Bytes = NDArray[np.uint8]
 f32 = np.float32
+LINE_REACH = 8
 
 
 @kernel
@@ -102,6 +103,27 @@ def ridges(plane: Floats, step: int, out: Bytes) -> None:
 
 
 @kernel
+def line(plane: Floats, along: tuple[int, int], across: tuple[int, int], out: Bytes) -> None:
+    """Store how much a short line through each pixel outshines the two beside it.
+
+    `along` is the (y, x) step between the line's five samples and `across` that to its neighbours.
+    The outermost LINE_REACH pixels of `out` stay as they are.
+    """
+    h, w = plane.shape
+    pixels, mean = plane.ravel(), np.zeros(h * w, np.float32)
+    step, side = along[0] * w + along[1], across[0] * w + across[1]
+    a, b, c = pixels, pixels[step:], pixels[2 * step :]
+    d, e, middle = pixels[3 * step :], pixels[4 * step :], mean[2 * step :]
+    for i in range(len(e)):
+        middle[i] = a[i] + b[i] + c[i] + d[i] + e[i]
+    for y in range(LINE_REACH, h - LINE_REACH):
+        at = y * w + LINE_REACH
+        a, b, c, target = mean[at - side :], mean[at:], mean[at + side :], out[y, LINE_REACH:]
+        for x in range(w - 2 * LINE_REACH):
+            target[x] = _signed_root(f32(0.4) * b[x] - f32(0.2) * (a[x] + c[x]))
+
+
+@kernel
 def distance(first: Floats, second: Floats) -> Floats:
     """Return ``abs(first - second)``."""
     out = np.empty(first.shape, np.float32)
@@ -109,6 +131,17 @@ def distance(first: Floats, second: Floats) -> Floats:
         a, b, target = first[y], second[y], out[y]
         for x in range(len(a)):
             target[x] = abs(a[x] - b[x])
+    return out
+
+
+@kernel
+def even_out(fine: Floats, coarse: Floats, spread: Floats) -> Floats:
+    """Return ``fine - coarse``, scaled to the same local `spread` everywhere."""
+    out = np.empty(fine.shape, np.float32)
+    for y in range(len(out)):
+        a, b, unit, target = fine[y], coarse[y], spread[y], out[y]
+        for x in range(len(a)):
+            target[x] = f32(0.1) * (a[x] - b[x]) / (unit[x] + f32(0.01))
     return out
 
 

@@ -1,6 +1,7 @@
 """A model and an image to contour and object maps."""
 
+from semicontour._contours.maps import Maps
 from semicontour._contours.thinning import suppress
-from semicontour._contours.window import Maps, predict_window
+from semicontour._contours.window import predict_window
 
 __all__ = ["Maps", "predict_window", "suppress"]

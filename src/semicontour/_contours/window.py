@@ -1,6 +1,7 @@
 """Predict any window of a plane, at several scales, reading no more of it than is needed."""
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from itertools import pairwise, product
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,18 +9,13 @@ from numpy.typing import NDArray
 from semicontour._channels.mixing import mix
 from semicontour._channels.resample import axis_taps, resample, scaled_length
 from semicontour._contours.cascade import PAD, reach, run_cascade
+from semicontour._contours.maps import Maps, combine
 from semicontour._forest.vote import PERIOD
 from semicontour._inputs import NORMALISE_REACH, Levels, Plane, normalise
 from semicontour._model import Model
 from semicontour._workers import Workers
 
-
-class Maps(NamedTuple):
-    """What the forests say of each pixel; every map is (h, w), in 0..1."""
-
-    contours: NDArray[np.float32]  # the mean of `by_scale`
-    objectness: NDArray[np.float32]
-    by_scale: tuple[NDArray[np.float32], ...]
+BLOCK = 3300  # the longest side that is predicted at once, which bounds the channels' memory
 
 
 def predict_window(
@@ -29,7 +25,28 @@ def predict_window(
     window = [slice(*s.indices(n)[:2]) for s, n in zip((rows, cols), plane.shape, strict=True)]
     if levels.blank:
         nothing = np.zeros([s.stop - s.start for s in window], np.float32)
-        return Maps(nothing, nothing, (nothing,))
+        return Maps(nothing, nothing, (nothing,), np.ones(nothing.shape, bool))
+    side = max(256, int(BLOCK / max(1, model.scale * max(model.scales))))
+    blocks = list(product(*(_divide(s, side) for s in window)))
+    if len(blocks) == 1:
+        return _predict_block(model, plane, levels, window, workers)
+    shape = [s.stop - s.start for s in window]
+    contours, objectness = np.empty((2, *shape), np.float32)
+    by_scale = np.empty((len(model.scales), *shape), np.float32)
+    valid = np.empty(shape, bool)
+    for block in blocks:
+        maps, at = (
+            _predict_block(model, plane, levels, block, workers),
+            (*map(_within, block, window),),
+        )
+        contours[at], objectness[at], valid[at] = maps.contours, maps.objectness, maps.valid
+        by_scale[:, *at] = maps.by_scale
+    return Maps(contours, objectness, tuple(by_scale), valid)
+
+
+def _predict_block(
+    model: Model, plane: Plane, levels: Levels, window: Sequence[slice], workers: Workers
+) -> Maps:
     scales = [model.scale * relative for relative in model.scales]
     plans = [
         [
@@ -43,20 +60,10 @@ def predict_window(
     results = []
     for y, x in plans:
         source = image[:, _within(y.down.span, needed[0]), _within(x.down.span, needed[1])]
-        maps = run_cascade(model.stages, model.n_votes, resample(source, y.down, x.down), workers)
+        maps = run_cascade(model.stages, resample(source, y.down, x.down), workers)
         maps = maps[:, _within(y.up.span, y.working), _within(x.up.span, x.working)]
         results.append(resample(maps, y.up, x.up))
     return combine(results, model.tiling, valid[*map(_within, window, needed)])
-
-
-def combine(results: list[NDArray[np.float32]], tiling: bool, valid: NDArray[np.bool_]) -> Maps:
-    """Average the scales' (2, h, w) maps. Where the image is not `valid` there is nothing."""
-    for maps in results:
-        if tiling:
-            maps[1] = 1
-        np.minimum(maps, valid, out=maps)
-    mean = results[0] if len(results) == 1 else sum(results[1:], results[0]) / len(results)
-    return Maps(mean[0], mean[1], tuple(maps[0] for maps in results))
 
 
 def read_colours(
@@ -82,6 +89,14 @@ class _Axis:
         start = max(-PAD, (self.up.span.start - halo) // PERIOD * PERIOD)
         self.working = slice(start, min(scaled + PAD, self.up.span.stop + halo))
         self.down = axis_taps(self.working, scale, length)
+
+
+def _divide(span: slice, most: int) -> list[slice]:
+    n = -(-(span.stop - span.start) // most)
+    return [
+        slice(*ends)
+        for ends in pairwise(np.linspace(span.start, span.stop, n + 1, dtype=int).tolist())
+    ]
 
 
 def _hull(spans: list[slice]) -> slice:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 TOKEN = 12  # a token's side; it covers the offsets -6..5 from its position
+MAX_OFFSET = 20  # no feature looks farther from its token
 LEAF = -1
 
 
@@ -22,16 +23,23 @@ class Forest(NamedTuple):
     threshold: NDArray[np.int16]  # (n_nodes,)
     left: NDArray[np.int32]  # (n_nodes,), LEAF at leaves; the right child is left + 1
     patches: NDArray[np.uint8]  # (n_leaves, TOKEN, TOKEN, 2): x, y, then contour and object
+    n_votes: int  # how many of the trees a token asks; its neighbours ask others
 
 
-def join(forests: Sequence[Forest]) -> Forest:
+ARRAYS = Forest._fields[:-1]
+
+
+def join(forests: Sequence[Forest], n_votes: int) -> Forest:
     """Return one forest with the trees of all."""
     starts = np.cumsum([0, *(len(forest.left) for forest in forests[:-1])]).tolist()
     moved = [
         f._replace(roots=f.roots + start, left=np.where(f.left == LEAF, f.left, f.left + start))
         for f, start in zip(forests, starts, strict=True)
     ]
-    return Forest(*map(np.concatenate, zip(*moved, strict=True)))
+    roots, feature, threshold, left, patches = (
+        np.concatenate([getattr(forest, name) for forest in moved]) for name in ARRAYS
+    )
+    return Forest(roots, feature, threshold, left, patches, n_votes)
 
 
 def lookups(feature: NDArray[np.int8], shape: tuple[int, ...]) -> NDArray[np.int32]:

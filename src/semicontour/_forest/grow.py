@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from semicontour._forest.leaves import leaf_patches
+from semicontour._forest.leaves import leaf_patches, narrow_to_medoids
 from semicontour._forest.mapping import map_labels
 from semicontour._forest.split import NO_SPLIT, find_splits, partition, read_features
 from semicontour._forest.tokens import Tokens, describe
@@ -13,6 +13,7 @@ from semicontour._forest.transfer import LabelTransfer
 from semicontour._forest.forest import LEAF, Forest, lookups
 
 MAX_DEPTH = 40
+PRIOR = 0.5  # in a leaf's mean, its parent's counts as this many tokens
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,7 @@ class Growth:
     n_candidates: int = 128  # of them, tried at a node
     min_leaf: int = 8
     two_classes: bool = False  # split on Π's sign, as the paper does, not on its value
-    object_weight: float = 0.7  # of the object mask in Π, beside the contour
+    medoid: bool = False  # leaves keep their most typical label, as in the paper, not the mean
 
 
 def grow_tree(
@@ -39,7 +40,7 @@ def grow_tree(
     With `transfer`, some tokens are unlabeled, and borrow a label anew at each node.
     """
     channels, positions = tokens.channels.ravel(), tokens.positions(tokens.channels)
-    described = describe(tokens, growth.object_weight)
+    described = describe(tokens)
     features = random_features(usable, growth, rng)
     pool = lookups(features, tokens.channels.shape[2:])
     values = read_features(channels, positions, pool, np.argsort(pool[:, 0]))
@@ -71,16 +72,15 @@ def grow_tree(
     inner = chosen != NO_SPLIT
     left = np.where(inner, 2 * np.cumsum(inner) - 1, LEAF).astype(np.int32)
     label_of = order if transfer is None else transfer.label_of[order]
-    patches = leaf_patches(
-        tokens.labels,
-        tokens.view[label_of],
-        tokens.pixel[label_of],
-        np.concatenate(all_bounds),
-        left,
-    )
+    bounds, prior = np.concatenate(all_bounds), PRIOR
+    if growth.medoid:
+        narrow_to_medoids(described[label_of], bounds, left)
+        prior = 1e-3
+    view, pixel = tokens.view[label_of], tokens.pixel[label_of]
+    patches = leaf_patches(tokens.labels, view, pixel, bounds, left, prior)
     feature = features[chosen] * inner[:, None]
     threshold = (threshold - 128 * feature[:, 5].astype(int)).astype(np.int16)
-    return Forest(np.zeros(1, np.int32), feature, threshold, left, patches)
+    return Forest(np.zeros(1, np.int32), feature, threshold, left, patches, 1)
 
 
 def random_features(

@@ -7,7 +7,15 @@ from semicontour._forest.tokens import FULL, UNKNOWN
 from semicontour._forest.forest import LEAF, TOKEN
 from semicontour._jit import kernel
 
-PRIOR = 0.5  # the parent's prediction counts as this many tokens
+
+def narrow_to_medoids(
+    described: NDArray[np.float32], bounds: NDArray[np.int64], left: NDArray[np.int32]
+) -> None:
+    """Narrow each leaf's `bounds` to the one token whose `described` label is nearest the mean."""
+    for node in np.flatnonzero(left == LEAF):
+        labels = np.nan_to_num(described[slice(*bounds[node])])
+        medoid = bounds[node, 0] + np.square(labels - labels.mean(0)).sum(1).argmin()
+        bounds[node] = medoid, medoid + 1
 
 
 @kernel
@@ -17,11 +25,13 @@ def leaf_patches(
     pixel: NDArray[np.int64],
     bounds: NDArray[np.int64],
     left: NDArray[np.int32],
+    prior: float,
 ) -> NDArray[np.uint8]:
     """Average the known labels in each leaf; what none of its tokens knows, its parent says.
 
     `view` and `pixel` place the tokens' labels, in node order. `bounds` and `left` cover every
-    node, parents before children. Returns `Forest.patches`.
+    node, parents before children. A parent's prediction counts as `prior` tokens.
+    Returns `Forest.patches`.
     """
     size, width = 2 * TOKEN * TOKEN, labels.shape[3]
     sums = np.zeros((len(left), size), np.float32)
@@ -49,7 +59,7 @@ def leaf_patches(
     patches = np.empty(((len(left) + 1) // 2, size), np.uint8)
     for k in range(size):
         sums[0, k] /= max(counts[0, k], 1)
-    n_leaves, prior = 0, np.float32(PRIOR)
+    n_leaves, weight = 0, np.float32(prior)
     for node in range(len(left)):
         mean = sums[node]
         if left[node] == LEAF:
@@ -60,5 +70,5 @@ def leaf_patches(
         for child in range(left[node], left[node] + 2):
             total, count = sums[child], counts[child]
             for k in range(size):
-                total[k] = (total[k] + prior * mean[k]) / (count[k] + prior)
+                total[k] = (total[k] + weight * mean[k]) / (count[k] + weight)
     return patches.reshape(-1, TOKEN, TOKEN, 2)

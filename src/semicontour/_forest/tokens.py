@@ -26,7 +26,7 @@ class Tokens(NamedTuple):
         return self.view * planes[0].size + self.pixel
 
 
-def describe(tokens: Tokens, object_weight: float) -> NDArray[np.float32]:
+def describe(tokens: Tokens) -> NDArray[np.float32]:
     """Return (n, N_DESCRIBED) samples of each token's structured label, NaN where unknown.
 
     The contour is blurred, so that lines a pixel apart count as alike.
@@ -36,9 +36,8 @@ def describe(tokens: Tokens, object_weight: float) -> NDArray[np.float32]:
     blurred = 2 * h * w + (fine[:, None] * w + fine).ravel()
     mask = h * w + (coarse[:, None] * w + coarse).ravel()
     offsets = np.r_[blurred, 2 * h * w, 0, mask, h * w]  # the middle counts more than once
-    weights = np.r_[np.ones(len(blurred) + 2), np.full(len(mask) + 1, object_weight)] / FULL
     out = np.empty((len(tokens.view), N_DESCRIBED), np.float32)
-    _gather(tokens.labels.ravel(), tokens.positions(tokens.labels), offsets, weights, out)
+    _gather(tokens.labels.ravel(), tokens.positions(tokens.labels), offsets, out)
     return out
 
 
@@ -47,10 +46,9 @@ def _gather(
     labels: NDArray[np.uint8],
     positions: NDArray[np.int64],
     offsets: NDArray[np.int64],
-    weights: NDArray[np.float64],
     out: NDArray[np.float32],
 ) -> None:
     for i in range(len(positions)):
         for k in range(len(offsets)):
             value = labels[np.uint64(positions[i] + offsets[k])]
-            out[i, k] = np.nan if value == UNKNOWN else value * weights[k]
+            out[i, k] = np.nan if value == UNKNOWN else value * (1 / FULL)

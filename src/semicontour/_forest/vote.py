@@ -14,20 +14,11 @@ BLOCK = 16  # the side of a square of tokens that walk together
 
 
 class Voters:
-    """A forest, made ready for channels whose planes have one shape.
+    """A forest, made ready for channels whose planes have the (h, w) `shape`."""
 
-    Parameters
-    ----------
-    forest : Forest
-    shape : tuple of int
-        The planes' (h, w).
-    n_votes : int
-        How many of the trees each token asks, at most `MAX_VOTES`. Its neighbours ask others.
-    """
-
-    def __init__(self, forest: Forest, shape: tuple[int, ...], n_votes: int) -> None:
+    def __init__(self, forest: Forest, shape: tuple[int, ...]) -> None:
         self._shape = shape
-        self._roots = np.resize(forest.roots, (2, 2, min(n_votes, len(forest.roots), MAX_VOTES)))
+        self._roots = np.resize(forest.roots, (2, 2, min(forest.n_votes, len(forest.roots))))
         self._patches = forest.patches.reshape(-1, 2 * TOKEN * TOKEN)
         self._reach = max(TOKEN // 2, int(np.abs(forest.feature[:, 1:5].astype(int)).max()))
         self._n_channels = int(forest.feature[:, 0].max()) + 1

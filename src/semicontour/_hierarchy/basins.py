@@ -10,15 +10,16 @@ FLOOR = 0.03  # fainter contours are flat ground, which would only give needless
 
 @kernel
 def find_basins(
-    contours: NDArray[np.float32], objectness: NDArray[np.float32]
+    contours: NDArray[np.float32], objectness: NDArray[np.float32], valid: NDArray[np.bool_]
 ) -> tuple[NDArray[np.int32], int]:
     """Number the basins of `contours`, (h, w), from 0, and return them with their count.
 
     Each pixel drains to its lowest neighbour, so, unlike flooding, this takes linear time. Where
-    object meets background with no contour between them, basins part too.
+    object meets background with no contour between them, basins part too. No basin holds both
+    `valid` pixels and others.
     """
     h, w = contours.shape
-    height, kind = contours.ravel(), objectness.ravel()
+    height, kind, ok = contours.ravel(), objectness.ravel(), valid.ravel()
     parent = np.arange(h * w, dtype=np.int32)
     for y in range(h):
         for x in range(w):
@@ -29,21 +30,24 @@ def find_basins(
                 i + 1 if x < w - 1 else i,
                 i + w if y < h - 1 else i,
             )
-            if height[i] <= FLOOR:
+            if not ok[i]:
                 for j in neighbours[:2]:
-                    if height[j] <= FLOOR and (kind[i] > 0.5) == (kind[j] > 0.5):
+                    if not ok[j]:
                         _unite(parent, i, j)
-                continue
-            lowest = i
-            for j in neighbours:
-                if height[j] < height[lowest]:
-                    lowest = j
-            if lowest != i:
-                _unite(parent, i, lowest)
+            elif height[i] <= FLOOR:
+                for j in neighbours[:2]:
+                    if ok[j] and height[j] <= FLOOR and (kind[i] > 0.5) == (kind[j] > 0.5):
+                        _unite(parent, i, j)
             else:
+                lowest = i
                 for j in neighbours:
-                    if height[j] == height[i]:
-                        _unite(parent, i, j)
+                    if ok[j] and height[j] < height[lowest]:
+                        lowest = j
+                _unite(parent, i, lowest)
+                if lowest == i:
+                    for j in neighbours:
+                        if ok[j] and height[j] == height[i]:
+                            _unite(parent, i, j)
     n = 0
     for i in range(h * w):  # a parent comes before its children, and has its number by then
         if parent[i] == i:

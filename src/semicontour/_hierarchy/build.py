@@ -1,31 +1,44 @@
 """From maps to a hierarchy: the multiscale ultrametric contour map."""
 
+import numpy as np
+from numpy.typing import NDArray
+
 from semicontour._channels.filters import smooth
 from semicontour._contours import Maps
 from semicontour._hierarchy.basins import find_basins
-from semicontour._hierarchy.graph import AREA, FRAME, OBJECT, build_graph
+from semicontour._hierarchy.graph import AREA, FRAME, LENGTH, OBJECT, STRENGTH, Graph, build_graph
 from semicontour._hierarchy.hierarchy import Hierarchy, Regions
-from semicontour._hierarchy.merging import merge_regions, sum_upwards
+from semicontour._hierarchy.merging import joining_heights, merge_regions, sum_upwards
 from semicontour._model import Model
 from semicontour._workers import Workers
 
-
-def build_regions(maps: Maps) -> Regions:
-    basins, n = find_basins(smooth(maps.contours, 1), maps.objectness)
-    graph = build_graph(basins, n, maps.contours, maps.objectness)
-    tree = merge_regions(n, graph.ends, graph.borders)
-    sums = sum_upwards(tree.children, graph.regions)
-    return Regions(
-        basins,
-        tree.children,
-        tree.heights,
-        sums[:, AREA],
-        sums[:, OBJECT] > sums[:, AREA] / 2,
-        sums[:, FRAME] > 0,
-        graph.ends,
-    )
+SPECK = 0.1  # of a typical object's area
 
 
 def build_hierarchy(model: Model, maps: Maps, workers: Workers) -> Hierarchy:
     """Return the hierarchy of one plane's `maps`."""
-    return Hierarchy([build_regions(maps)], maps.contours, maps.objectness, model.threshold)
+    regions = workers.run(lambda: build_regions(maps, model.object_size, model.plain_merging))
+    return Hierarchy([regions], maps.contours, maps.objectness, model.threshold)
+
+
+def build_regions(maps: Maps, object_size: float, plain: bool) -> Regions:
+    """Merge the basins of the mean contour map; if `plain`, by their borders' mean alone.
+
+    With several scales, each first gets a hierarchy of its own over those same basins, and a
+    border's strength is the mean of the heights at which they remove it (Arbeláez et al. 2014).
+    """
+    basins, n = find_basins(smooth(maps.contours, 1), maps.objectness, maps.valid)
+
+    def graph_of(contours: NDArray[np.float32]) -> Graph:
+        walled = contours if maps.valid.all() else np.where(maps.valid, contours, np.float32(1))
+        return build_graph(basins, n, walled, maps.objectness)
+
+    graph = graph_of(maps.contours)
+    if len(maps.by_scale) > 1:
+        trees = (merge_regions(graph_of(contours), 0.0) for contours in maps.by_scale)
+        heights = np.mean([joining_heights(*tree, graph.ends) for tree in trees], 0)
+        graph.borders[:, STRENGTH] = heights * graph.borders[:, LENGTH]
+    tree = merge_regions(graph, 0.0 if plain else SPECK * np.pi / 4 * object_size**2)
+    sums = sum_upwards(tree.children, graph.regions)
+    area = sums[:, AREA]
+    return Regions(basins, *tree, area, sums[:, OBJECT] / area, sums[:, FRAME] > 0)

@@ -8,17 +8,17 @@ from numpy.typing import NDArray
 from semicontour._jit import kernel
 
 # Columns of `Graph.regions`. All are sums, so a union's are those of its parts added up.
-AREA, OBJECT, CONTOUR, Y, X, YY, XY, XX, FRAME = range(9)
-# Columns of `Graph.borders`: the length, then sums of the contour map.
-LENGTH, STRENGTH, SQUARES, ROOTS = range(4)
+AREA, OBJECT, FRAME = range(3)
+# Columns of `Graph.borders`: the length, and the sum of the contour map along it.
+LENGTH, STRENGTH = range(2)
 
 
 class Graph(NamedTuple):
     """The region adjacency graph."""
 
-    regions: NDArray[np.float64]  # (n_basins, 9); FRAME is the length along the image's edge
+    regions: NDArray[np.float64]  # (n_basins, 3); FRAME is the length along the image's edge
     ends: NDArray[np.int32]  # (n_borders, 2), the lower basin first
-    borders: NDArray[np.float64]  # (n_borders, 4)
+    borders: NDArray[np.float64]  # (n_borders, 2)
 
 
 def build_graph(
@@ -28,7 +28,7 @@ def build_graph(
     objectness: NDArray[np.float32],
 ) -> Graph:
     """Sum the (h, w) maps over `n` basins and their borders. Borders depend on `basins` alone."""
-    regions = _sum_regions(basins, n, contours, objectness)
+    regions = _sum_regions(basins, n, objectness)
     for edge in (basins[0], basins[-1], basins[:, 0], basins[:, -1]):
         np.add.at(regions[:, FRAME], edge, 1)
     return Graph(regions, *_sum_borders(basins, n, contours))
@@ -36,23 +36,14 @@ def build_graph(
 
 @kernel
 def _sum_regions(
-    basins: NDArray[np.int32],
-    n: int,
-    contours: NDArray[np.float32],
-    objectness: NDArray[np.float32],
+    basins: NDArray[np.int32], n: int, objectness: NDArray[np.float32]
 ) -> NDArray[np.float64]:
-    sums = np.zeros((n, 9))
+    sums = np.zeros((n, 3))
     for y in range(basins.shape[0]):
         for x in range(basins.shape[1]):
             i = np.uint32(basins[y, x])
             sums[i, AREA] += 1
             sums[i, OBJECT] += objectness[y, x]
-            sums[i, CONTOUR] += contours[y, x]
-            sums[i, Y] += y
-            sums[i, X] += x
-            sums[i, YY] += y * y
-            sums[i, XY] += y * x
-            sums[i, XX] += x * x
     return sums
 
 
@@ -62,7 +53,7 @@ def _sum_borders(
 ) -> tuple[NDArray[np.int32], NDArray[np.float64]]:
     """Basins are 4-connected, so their graph is planar and has fewer than 3 `n` borders."""
     h, w = basins.shape
-    ends, sums = np.empty((3 * n, 2), np.int32), np.zeros((3 * n, 4))
+    ends, sums = np.empty((3 * n, 2), np.int32), np.zeros((3 * n, 2))
     # Each border is listed under its higher basin: a wide background then has no long list.
     newest, older = np.full(n, -1, np.int32), np.empty(3 * n, np.int32)
     n_borders = 0
@@ -80,9 +71,6 @@ def _sum_borders(
                     e = n_borders
                     n_borders += 1
                     ends[e, 0], ends[e, 1], older[e], newest[high] = low, high, newest[high], e
-                value = max(contours[y, x], contours[other_y, other_x])
                 sums[e, LENGTH] += 1
-                sums[e, STRENGTH] += value
-                sums[e, SQUARES] += value * value
-                sums[e, ROOTS] += np.sqrt(value)
+                sums[e, STRENGTH] += max(contours[y, x], contours[other_y, other_x])
     return ends[:n_borders], sums[:n_borders]

@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 from semicontour._errors import InputError
 from semicontour._hierarchy.merging import cut_tree, joining_heights
 
+IS_OBJECT = 0.55  # a little over a half, since tokens are drawn mostly from around objects
+
 
 class Regions(NamedTuple):
     """One plane's n basins and the n - 1 regions that merging them makes."""
@@ -17,16 +19,21 @@ class Regions(NamedTuple):
     children: NDArray[np.int32]  # (n - 1, 2), as in `MergeTree`
     heights: NDArray[np.float64]  # (n - 1,), in 0..1; a parent is no lower than its children
     area: NDArray[np.float64]  # (2 n - 1,)
-    is_object: NDArray[np.bool_]  # (2 n - 1,)
+    objectness: NDArray[np.float64]  # (2 n - 1,), the mean
     on_edge: NDArray[np.bool_]  # (2 n - 1,)
-    ends: NDArray[np.int32]  # (n_borders, 2), the basins that touch
+
+    def top(self, threshold: float) -> NDArray[np.int32]:
+        """Return each basin's region in a cut."""
+        return cut_tree(self.children, self.heights <= threshold)
 
     def number(self, threshold: float, min_size: float, drop_edge: bool) -> NDArray[np.int32]:
         """Return each basin's object in a cut, counted from 1, or 0 for background."""
-        top = cut_tree(self.children, self.heights <= threshold)
+        top = self.top(threshold)
         kept = np.zeros(len(self.area), bool)
         kept[top] = True
-        kept &= self.is_object & (self.area >= min_size) & ~(self.on_edge & drop_edge)
+        kept &= (
+            (self.objectness > IS_OBJECT) & (self.area >= min_size) & ~(self.on_edge & drop_edge)
+        )
         return (np.cumsum(kept, dtype=np.int32) * kept)[top]
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from semicontour._hierarchy.graph import LENGTH, STRENGTH
+from semicontour._hierarchy.graph import AREA, LENGTH, OBJECT, STRENGTH, Graph
 from semicontour._jit import kernel
 
 
@@ -15,20 +15,45 @@ class MergeTree(NamedTuple):
 
     children: NDArray[np.int32]  # (n - 1, 2)
     heights: NDArray[np.float64]  # (n - 1,), never falling
-    borders: NDArray[np.float64]  # (n - 1, k), the sums over the border that each merge removed
 
 
-def merge_regions(n: int, ends: NDArray[np.int32], borders: NDArray[np.float64]) -> MergeTree:
-    """Merge the `n` regions of a connected graph in the order of their borders' mean strength."""
-    return MergeTree(*_merge(n, ends.copy(), borders.copy()))
+def merge_regions(graph: Graph, speck: float) -> MergeTree:
+    """Merge a connected graph's regions in the order of `border_strength`."""
+    copies = (part.copy() for part in (graph.ends, graph.borders, graph.regions))
+    return MergeTree(*_merge(*copies, speck))
+
+
+@kernel
+def border_strength(
+    e: int,
+    ends: NDArray[np.int32],
+    borders: NDArray[np.float64],
+    regions: NDArray[np.float64],
+    speck: float,
+) -> float:
+    """Return the mean contour along border `e`, corrected for how the two regions look.
+
+    It is weakened if the smaller one is hardly more than a `speck` or hugs the other for a long
+    way, and strengthened between object and background. With no `speck`, it is the plain mean.
+    """
+    a, b = ends[e, 0], ends[e, 1]
+    mean, smaller = (
+        borders[e, STRENGTH] / borders[e, LENGTH],
+        min(regions[a, AREA], regions[b, AREA]),
+    )
+    if speck == 0:
+        return mean
+    hug = borders[e, LENGTH] / np.sqrt(smaller) / 1.5
+    step = abs(regions[a, OBJECT] / regions[a, AREA] - regions[b, OBJECT] / regions[b, AREA])
+    return min(mean * (smaller / (smaller + speck)) ** 0.6 * hug**-0.2 + 0.06 * step, 1.0)
 
 
 @kernel
 def _merge(
-    n: int, ends: NDArray[np.int32], sums: NDArray[np.float64]
-) -> tuple[NDArray[np.int32], NDArray[np.float64], NDArray[np.float64]]:
+    ends: NDArray[np.int32], sums: NDArray[np.float64], regions: NDArray[np.float64], speck: float
+) -> tuple[NDArray[np.int32], NDArray[np.float64]]:
+    n = len(regions)
     children, heights = np.empty((n - 1, 2), np.int32), np.empty(n - 1)
-    removed = np.empty((n - 1, sums.shape[1]))
     # Each region lists its half-borders: 2 e + side stands for the end `side` of border e.
     first, following = np.full(n, -1, np.int64), np.empty(2 * len(ends), np.int64)
     degree, node = np.zeros(n, np.int64), np.arange(n)
@@ -39,20 +64,24 @@ def _merge(
             region = ends[e, side]
             following[2 * e + side], first[region] = first[region], 2 * e + side
             degree[region] += 1
-    queue = [(sums[e, STRENGTH] / sums[e, LENGTH], e) for e in range(len(ends))]
+    queue = [(border_strength(e, ends, sums, regions, speck), e) for e in range(len(ends))]
     heapq.heapify(queue)
     alive, height = np.ones(len(ends), np.bool_), 0.0
     for i in range(n - 1):
-        strength, e = heapq.heappop(queue)
-        while not alive[e] or strength != sums[e, STRENGTH] / sums[e, LENGTH]:
-            strength, e = heapq.heappop(queue)
+        while True:
+            queued, e = heapq.heappop(queue)
+            if alive[e]:
+                strength = border_strength(e, ends, sums, regions, speck)
+                if strength <= queued:
+                    break
+                heapq.heappush(queue, (strength, e))  # its regions have grown since
         kept, gone = np.int64(ends[e, 0]), np.int64(ends[e, 1])
         if degree[kept] < degree[gone]:  # walk the shorter list
             kept, gone = gone, kept
         alive[e], height = False, max(height, strength)
         children[i, 0], children[i, 1], heights[i] = node[kept], node[gone], height
-        for k in range(sums.shape[1]):
-            removed[i, k] = sums[e, k]
+        for k in (AREA, OBJECT):
+            regions[kept, k] += regions[gone, k]
         node[kept] = n + i
         while first[gone] >= 0:
             half = first[gone]
@@ -65,12 +94,12 @@ def _merge(
                 twin, alive[e] = between[key], False
                 for k in range(sums.shape[1]):
                     sums[twin, k] += sums[e, k]
-                heapq.heappush(queue, (sums[twin, STRENGTH] / sums[twin, LENGTH], twin))
+                heapq.heappush(queue, (border_strength(twin, ends, sums, regions, speck), twin))
             else:
                 between[key], ends[e, side] = e, kept
                 following[half], first[kept] = first[kept], half
                 degree[kept] += 1
-    return children, heights, removed
+    return children, heights
 
 
 @kernel

@@ -8,35 +8,50 @@ from scipy import ndimage as ndi
 
 from semicontour._forest.tokens import FULL, UNKNOWN
 
-N_FOLDS = 3
 FAR = 99.0
 
 
 @dataclass(frozen=True, eq=False)
 class Example:
-    """The label maps are `fineness` times as fine as the image, so that shrinking blurs no line."""
+    """An image and its labels. Those are `fineness` times as fine, so shrinking blurs no line."""
 
     image: NDArray[np.float32]  # (n_colours, h, w)
     fineness: float
-    distance: NDArray[np.float32]  # to the nearest contour, in working pixels; negative if unknown
+    distance: NDArray[np.float32]  # to the nearest contour, in working pixels
+    known: NDArray[np.bool_]  # where the distance can be trusted
     inside: NDArray[np.uint8]  # FULL in objects, 0 in background, else UNKNOWN
-    objects: NDArray[np.int32]  # the whole objects that are known
-    fold: int
+    objects: NDArray[np.int32]  # the painted objects
+    valid: NDArray[np.bool_]  # where the image has data
+    source: int  # the same for all examples of one image
+    window: tuple[slice, slice]  # the labels that count; those outside belong to other folds
+    fold: int = 0
 
 
-def distance_map(
-    contour: NDArray[np.bool_], known: NDArray[np.bool_], fineness: float, ring: float
-) -> NDArray[np.float32]:
-    """Return `Example.distance`. Beside a contour, within `ring`, there is no second one."""
+def make_example(
+    image: NDArray[np.float32],
+    fineness: float,
+    contour: NDArray[np.bool_],
+    known: NDArray[np.bool_],
+    objects: NDArray[np.int32],
+    background: NDArray[np.bool_],
+    valid: NDArray[np.bool_],
+    source: int,
+) -> Example:
+    """Make an example of (h, w) label maps."""
     distance = np.full(contour.shape, FAR, np.float32)
     if contour.any():
         distance[:] = ndi.distance_transform_edt(~contour) / fineness
-    return np.where(known | (distance <= ring), distance, np.float32(-1))
-
-
-def inside_map(objects: NDArray[np.int32], background: NDArray[np.bool_]) -> NDArray[np.uint8]:
-    """Return `Example.inside`."""
     inside = np.full(objects.shape, UNKNOWN, np.uint8)
-    inside[background] = 0
-    inside[objects > 0] = FULL
-    return inside
+    inside[background & valid] = 0
+    inside[(objects > 0) & valid] = FULL
+    window = slice(0, contour.shape[0]), slice(0, contour.shape[1])
+    return Example(image, fineness, distance, known & valid, inside, objects, valid, source, window)
+
+
+def resize_nearest(values: NDArray[np.generic], factor: float, shape: tuple[int, ...]) -> NDArray:
+    """Return the (h, w) `values`, enlarged by `factor` to `shape`."""
+    rows, cols = (
+        np.minimum((np.arange(n) + 0.5) / factor, m - 1).astype(int)
+        for n, m in zip(shape, values.shape, strict=True)
+    )
+    return values[rows][:, cols]

@@ -1,61 +1,62 @@
 """Grow a cascade of forests on views, each on the out-of-fold output of the one before."""
 
-from typing import NamedTuple
+from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from semicontour._channels import bank
-from semicontour._contours.cascade import MARGIN
+from semicontour._forest.forest import MAX_OFFSET, Forest, join
 from semicontour._forest.grow import grow_tree
-from semicontour._forest.forest import Forest, join
 from semicontour._forest.vote import Voters
-from semicontour._training.examples import N_FOLDS
-from semicontour._training.recipe import Recipe
+from semicontour._training.folds import N_FOLDS, blind_to
+from semicontour._training.recipe import Recipe, Stage
 from semicontour._training.views import SIDE, Views, draw_tokens
 from semicontour._workers import SERIAL, Workers
 
 
-def blind_to(forest: Forest, fold: int) -> Forest:
-    """Return the trees that never saw `fold`."""
-    return forest._replace(roots=forest.roots[fold::N_FOLDS])
-
-
 def grow_cascade(
-    views: Views, recipe: Recipe, rng: np.random.Generator, workers: Workers
+    views: Views,
+    families: Sequence[NDArray[np.int64]],
+    recipe: Recipe,
+    rng: np.random.Generator,
+    workers: Workers,
 ) -> tuple[Forest, ...]:
-    """Grow the recipe's stages. Each after the first corrects the errors of the one before."""
-    n_channels = views.channels.shape[1]
-    stages = [grow_forest(views, np.arange(n_channels - bank.N_GUIDE), recipe, rng, workers)]
-    while len(stages) < recipe.n_stages:
-        add_guides(views, stages[-1], recipe, workers)
-        stages.append(grow_forest(views, np.arange(n_channels), recipe, rng, workers))
+    """Grow the recipe's stages on `families` of image channels, the later ones with guides too."""
+    stages = [grow_forest(views, families, recipe.stages[0], recipe, rng, workers)]
+    guides = np.arange(-bank.N_GUIDE, 0) + views.channels.shape[1]
+    guided = [np.r_[family, guides] for family in families]
+    for stage in recipe.stages[1:]:
+        # A forest is nearly perfect on its own paint, and the next would only learn to copy it.
+        add_guides(views, [blind_to(stages[-1], fold) for fold in range(N_FOLDS)], workers)
+        stages.append(grow_forest(views, guided, stage, recipe, rng, workers))
     return tuple(stages)
 
 
 def grow_forest(
-    views, usable, recipe: Recipe, rng: np.random.Generator, workers: Workers
+    views: Views,
+    families: Sequence[NDArray[np.int64]],
+    stage: Stage,
+    recipe: Recipe,
+    rng: np.random.Generator,
+    workers: Workers,
 ) -> Forest:
-    seeds = rng.spawn(N_FOLDS * recipe.trees_per_fold)
+    """Grow one stage's trees, each blind to one fold and on one family of channels."""
+    seeds = rng.spawn(stage.n_trees)
 
     def grow(i: int) -> Forest:
-        allowed = views.fold != i % N_FOLDS
-        if not allowed.any() or (recipe.final_all and len(usable) == views.channels.shape[1]):
-            allowed[:] = True
-        tokens = draw_tokens(views, allowed, recipe.n_tokens, recipe.near, seeds[i])
-        return grow_tree(tokens, usable, recipe.growth, seeds[i])
+        tokens = draw_tokens(views, views.fold != i % N_FOLDS, stage.n_tokens, seeds[i])
+        return grow_tree(tokens, families[i // N_FOLDS % len(families)], recipe.growth, seeds[i])
 
-    return join(workers.map(grow, range(len(seeds))))
+    return join(workers.map(grow, range(stage.n_trees)), stage.n_votes)
 
 
-def add_guides(views: Views, forest: Forest, recipe: Recipe, workers: Workers) -> None:
-    """Fill each view's guide channels from the trees that never saw its fold.
-
-    A forest is nearly perfect on its own paint; the next would learn to copy it.
-    """
-    voters = [Voters(blind_to(forest, f), (SIDE, SIDE), recipe.n_votes) for f in range(N_FOLDS)]
+def add_guides(views: Views, by_fold: Sequence[Forest], workers: Workers) -> None:
+    """Fill each view's guide channels from the forest for its fold."""
+    voters = [Voters(forest, (SIDE, SIDE)) for forest in by_fold]
 
     def guide(i: int) -> None:
-        maps = voters[views.fold[i]].vote(views.channels[i], MARGIN, SERIAL)
+        maps = voters[views.fold[i]].vote(views.channels[i], MAX_OFFSET, SERIAL)
         bank.guide_channels(maps, views.channels[i, -bank.N_GUIDE :])
 
     workers.map(guide, np.argsort(views.fold, kind="stable"))

@@ -1,71 +1,161 @@
-"""Predict examples with the trees that never saw them, and score the result on their paint."""
+"""Test the forests on paint that they never saw, and set the default cut by the result."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from semicontour._contours import Maps
-from semicontour._contours.cascade import PAD, run_cascade
-from semicontour._contours.window import combine
-from semicontour._channels.resample import axis_taps, resample, scaled_length
+from semicontour._contours.cascade import predict_tile
+from semicontour._forest.forest import Forest
 from semicontour._hierarchy.build import build_regions
+from semicontour._hierarchy.hierarchy import Regions
 from semicontour._training.examples import Example
-from semicontour._training.forests import Forest, blind_to
-from semicontour._workers import SERIAL, Workers
+from semicontour._training.folds import blind_to
+from semicontour._training.painted import Lesson
+from semicontour._training.recipe import Recipe
+from semicontour._workers import Workers
 
-THRESHOLDS = np.arange(1, 40) / 50
-
-
-def predict_tile(stages, n_votes, image, scales, tiling, fineness=1.0, shape=None) -> Maps:
-    shape = shape or image.shape[1:]
-    results = []
-    for scale in scales:
-        sizes = [scaled_length(n, scale) for n in image.shape[1:]]
-        y, x = (axis_taps(slice(-PAD, m + PAD), scale, n) for m, n in zip(sizes, image.shape[1:]))
-        maps = run_cascade(stages, n_votes, resample(image[:, y.span, x.span], y, x), SERIAL)[
-            :, PAD:-PAD, PAD:-PAD
-        ]
-        y, x = (axis_taps(slice(0, n), fineness / scale, m) for m, n in zip(sizes, shape))
-        results.append(resample(maps[:, y.span, x.span], y, x))
-    return combine(results, tiling, np.ones(shape, bool))
+THRESHOLDS = np.arange(4, 61) / 100
+USUAL_CUT = 0.2  # where too few objects are closed to choose one
+FEWEST_OBJECTS = 5
+LOG = []
+OBJECT_LEVEL = 0.7
+CROP = 384  # working pixels; the longest side of what is predicted of an example
 
 
-def calibrate(stages, examples, recipe, tiling, workers):
-    def one(e):
-        maps = predict_tile(
-            [blind_to(f, e.fold) for f in stages],
-            recipe.n_votes,
-            e.image,
-            recipe.scales,
-            tiling,
-            e.fineness,
-            e.objects.shape,
-        )
-        regions = build_regions(maps)
-        m = e.objects.max() + 1
-        pairs, both = np.unique(regions.basins.astype(np.int64) * m + e.objects, return_counts=True)
-        b, o = np.divmod(pairs, m)
-        known = np.bincount(regions.basins.ravel(), (e.distance >= 0).ravel())
-        area = np.bincount(o, both)
-        out = []
-        for t in THRESHOLDS:
-            ids = regions.number(t, 0, False).astype(np.int64)
-            size = np.bincount(ids, regions.area[: len(ids)])
-            p, inv = np.unique(ids[b] * m + o, return_inverse=True)
-            inter = np.bincount(inv, both)
-            f, t = np.divmod(p, m)
-            hits = ((inter > (size[f] + area[t] - inter) / 2) & (f > 0) & (t > 0)).sum()
-            out.append(
-                (
-                    hits,
-                    ((np.bincount(ids, known) > size / 2) & (size >= 20))[1:].sum(),
-                    (area[1:] > 0).sum(),
-                )
-            )
-        return out
+class Cascade(NamedTuple):
+    """Forests that are ready for use."""
 
-    hits, found, true = np.sum(workers.map(one, examples), 0).T
+    stages: tuple[Forest, ...]
+    threshold: float
+    quality: float | None  # object F1 on held-out paint
+    uncertainty: float  # two such figures may differ by this much through chance
+
+
+class Trial(NamedTuple):
+    """Maps from trees that never saw the paint in `own`, and the paint on the same grid."""
+
+    maps: Maps
+    objects: NDArray[np.int32]
+    known: NDArray[np.bool_]
+    own: NDArray[np.bool_]
+
+
+def calibrate(
+    stages: Sequence[Forest], lesson: Lesson, recipe: Recipe, workers: Workers
+) -> Cascade:
+    """Segment painted places with the trees that are blind to them, at every threshold."""
+
+    def predict(job: tuple[Example, tuple[slice, slice]]) -> Trial:
+        example, crop = job
+        blind = [blind_to(forest, example.fold) for forest in stages]
+        image = example.image[:, *crop]
+        maps = predict_tile(blind, image, recipe.scales, lesson.tiling, example.fineness)
+        top, left = (int(np.rint(s.start * example.fineness)) for s in crop)
+        own = np.zeros(example.known.shape, bool)
+        own[example.window] = True
+        labels = example.objects, example.known, own
+        return Trial(maps, *(_cut_out(one, top, left, maps.contours.shape) for one in labels))
+
+    trials = workers.map(predict, _crops(lesson.examples, recipe.n_checked))
+    gain = _objectness_gain(trials)
+    patches = stages[-1].patches.copy()
+    patches[..., 1] = np.minimum(np.arange(256) * gain, 255).astype(np.uint8)[patches[..., 1]]
+
+    def count(trial: Trial) -> NDArray[np.int64]:
+        maps = trial.maps._replace(objectness=np.minimum(trial.maps.objectness * gain, 1))
+        regions = build_regions(maps, lesson.object_size, recipe.paper)
+        return count_matches(regions, trial.objects, trial.known, trial.own)
+
+    counts = workers.map(count, trials)
+    hits, found, true = sum(counts, np.zeros((3, len(THRESHOLDS))))
     f1 = 2 * hits / np.maximum(found + true, 1)
-    if true[0] < 3:
-        return 0.3, None
-    best = np.convolve(f1, [1, 2, 3, 2, 1], "same").argmax()
-    return float(THRESHOLDS[best]), float(f1[best])
+    threshold = choose_cut(f1, true[0])
+    quality = float(np.interp(threshold, THRESHOLDS, f1)) if true[0] >= FEWEST_OBJECTS else None
+    LOG.append((f1, true[0], lesson.tiling, gain))
+    stages = (*stages[:-1], stages[-1]._replace(patches=patches))
+    return Cascade(stages, threshold, quality, 1 / np.sqrt(max(true[0], 1)))
+
+
+def choose_cut(f1: NDArray[np.float64], n_objects: float) -> float:
+    """Return the middle of the `THRESHOLDS` with a good `f1`, which is steadier than the best.
+
+    It leans to the higher ones, since new images have more false contours than the painted.
+    """
+    if not f1.any():
+        return USUAL_CUT
+    middle = np.average(THRESHOLDS, weights=(f1 / f1.max()) ** 6 * THRESHOLDS)
+    trust = min(1, n_objects / FEWEST_OBJECTS)
+    return round(float(trust * middle + (1 - trust) * USUAL_CUT), 3)
+
+
+def _objectness_gain(trials: list[Trial]) -> float:
+    """Return the factor that lifts painted objects to `OBJECT_LEVEL`.
+
+    Presuming background lowers the objectness of true objects, by more the more there are.
+    """
+    inside = [t.maps.objectness[t.own & (t.objects > 0)] for t in trials]
+    total, n = sum(float(values.sum()) for values in inside), sum(map(len, inside))
+    return float(np.clip(OBJECT_LEVEL * n / total, 1, 3)) if total else 1.0
+
+
+def count_matches(
+    regions: Regions, objects: NDArray[np.int32], known: NDArray[np.bool_], own: NDArray[np.bool_]
+) -> NDArray[np.int64]:
+    """Return (3, n_thresholds) counts: matches at an IoU above a half, found and true objects.
+
+    An object counts if it lies mostly in `own`; a found one, if it matches or is mostly `known`.
+    """
+    basins, n_ids = regions.basins.ravel(), int(objects.max()) + 1
+    painted = objects.ravel() > 0
+    pairs, shared = np.unique(
+        basins[painted] * np.int64(n_ids) + objects.ravel()[painted], return_counts=True
+    )
+    basin_of, object_of = np.divmod(pairs, n_ids)
+    true_area = np.bincount(object_of, shared, n_ids)
+    counted = np.bincount(objects[own], minlength=n_ids) * (true_area > 0) > true_area / 2
+    judged = np.bincount(basins, (known & own).ravel())
+    counts = np.zeros((3, len(THRESHOLDS)), np.int64)
+    for i, threshold in enumerate(THRESHOLDS):
+        ids = regions.number(threshold, 0, False).astype(np.int64)
+        area = np.bincount(ids, regions.area[: len(ids)])
+        pairs, pair_of = np.unique(ids[basin_of] * n_ids + object_of, return_inverse=True)
+        found, true = np.divmod(pairs, n_ids)
+        match = (3 * np.bincount(pair_of, shared) > area[found] + true_area[true]) & (found > 0)
+        false = np.bincount(ids, judged) > area / 2
+        false[0] = false[found[match]] = False
+        hits = counted[true[match]].sum()
+        counts[:, i] = hits, hits + false.sum(), counted.sum()
+    return counts
+
+
+def _crops(examples: list[Example], budget: int) -> list[tuple[Example, tuple[slice, slice]]]:
+    """Choose a window of each example's image around its contours, until `budget` is spent."""
+    crops = []
+    # The folds and images take turns, so that a small budget still sees them all.
+    for i in np.argsort(np.arange(len(examples)) * 0.618 % 1, kind="stable"):
+        example = examples[i]
+        points = np.nonzero(example.distance[example.window] == 0)
+        if budget <= 0 or len(points[0]) == 0:
+            continue
+        spans = []
+        for along, window, length in zip(
+            points, example.window, example.image.shape[1:], strict=True
+        ):
+            low, middle, high = (
+                np.percentile(along, [0, 50, 100]) + window.start
+            ) / example.fineness
+            start = int(max(0, low - 32, min(middle - CROP / 2, high + 32 - CROP)))
+            spans.append(slice(start, int(min(length, high + 32, start + CROP))))
+        rows, cols = spans
+        crops.append((example, (rows, cols)))
+        budget -= (rows.stop - rows.start) * (cols.stop - cols.start)
+    return crops
+
+
+def _cut_out(labels: NDArray, top: int, left: int, shape: tuple[int, ...]) -> NDArray:
+    """Return a window of `labels`, with zeros where rounding lets it reach past their edge."""
+    part = labels[top : top + shape[0], left : left + shape[1]]
+    return np.pad(part, [(0, n - m) for n, m in zip(shape, part.shape, strict=True)])

@@ -1,7 +1,8 @@
-"""Painted planes to examples, dealt into folds so that some paint can always be held out."""
+"""Painted planes to examples."""
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,81 +10,77 @@ from numpy.typing import NDArray
 from semicontour._channels.mixing import learn_mixing
 from semicontour._channels.resample import rescale
 from semicontour._contours.window import read_colours
+from semicontour._errors import InputError
 from semicontour._forest.tokens import UNKNOWN
-from semicontour._inputs import Levels, Painted
-from semicontour._training.examples import N_FOLDS, Example, distance_map, inside_map
+from semicontour._inputs import Job, Levels, Painted, measure_levels
+from semicontour._model.model import MAX_OBJECT_SIZE
+from semicontour._training.examples import Example, make_example
+from semicontour._training.folds import deal_folds
+from semicontour._training.recipe import WORKING_SIZE
+from semicontour._workers import Workers
 
-SMALLEST_SHARE = 0.1  # of the contours, for a fold of whole images
-
-
-def painted_size(painted: list[Painted]) -> float | None:
-    """Return the median diameter of the painted objects, if any are closed."""
-    areas = np.concatenate([np.bincount(p.reading.objects.ravel())[1:] for p in painted])
-    return float(np.sqrt(4 / np.pi * np.median(areas[areas > 0]))) if areas.any() else None
+RING = 2.5  # working pixels beside a contour, in which there is no second one
 
 
-def painted_mixing(painted: list[Painted], levels: list[Levels], n: int) -> NDArray[np.float32]:
-    """Learn the mixing of `n` channels from the pixels under contours, objects and background."""
+class Lesson(NamedTuple):
+    """The paint as examples, and what follows from it for every image."""
 
-    def pixels() -> Iterator[tuple[NDArray[np.float32], NDArray[np.int8]]]:
-        for p, level in zip(painted, levels, strict=True):
-            image, _ = read_colours(p.plane, level, np.eye(n, dtype=np.float32), p.rows, p.cols)
-            reading = p.reading
-            classes = np.select([reading.contour, reading.objects > 0, reading.known], [1, 2, 3])
-            yield image[:, classes > 0], classes[classes > 0].astype(np.int8)
-
-    return learn_mixing(n, pixels())
+    examples: list[Example]
+    mixing: NDArray[np.float32]
+    object_size: float
+    scale: float
+    tiling: bool
 
 
-def painted_example(
-    painted: Painted, levels: Levels, mixing: NDArray[np.float32], scale: float, ring: float
-) -> Example:
-    """Read one painted window and bring it to the working `scale`."""
-    image, _ = read_colours(painted.plane, levels, mixing, painted.rows, painted.cols)
-    reading = painted.reading
-    return Example(
-        rescale(image, scale),
-        1 / scale,
-        distance_map(reading.contour, reading.known, 1 / scale, ring),
-        inside_map(reading.objects, reading.background),
-        reading.objects,
-        fold=0,
-    )
+def read_lesson(job: Job, object_size: float | None, workers: Workers) -> Lesson:
+    """Choose the working scale and colours, and read the painted planes with them."""
+    size = min(object_size or _median_diameter(job.painted), MAX_OBJECT_SIZE)
+    scale = min(1.0, WORKING_SIZE / size)
+    planes = {p.image_id: p.plane for p in job.painted}
+    levels = dict(zip(planes, workers.map(measure_levels, planes.values()), strict=True))
+    pixels = _painted_pixels(job.painted, levels, job.layout.n_channels)
+    mixing = workers.run(lambda: learn_mixing(job.layout.n_channels, pixels))
 
-
-def deal_folds(examples: list[Example], image_ids: list[int], by_image=True) -> list[Example]:
-    """Give each example a fold.
-
-    Whole images are held out where that leaves the folds balanced, since new images differ as
-    they do. Otherwise the paint is cut into strips.
-    """
-    amounts = np.bincount(image_ids, [(e.distance == 0).sum() for e in examples])
-    shares, fold_of = np.zeros(N_FOLDS), np.zeros(len(amounts), int)
-    for image in np.argsort(-amounts, kind="stable"):
-        fold_of[image] = shares.argmin()
-        shares[fold_of[image]] += amounts[image] / amounts.sum()
-    if by_image and shares.min() >= SMALLEST_SHARE:
-        return [replace(e, fold=int(fold_of[i])) for e, i in zip(examples, image_ids, strict=True)]
-    return [strip for example in examples for strip in _strips(example)]
-
-
-def _strips(example: Example) -> Iterator[Example]:
-    """Cut the paint across its longer extent, into a strip a fold with as much contour in each."""
-    ys, xs = np.nonzero(example.distance == 0)
-    if len(ys) == 0:
-        yield example
-        return
-    axis = int(xs.std() > ys.std())
-    place = np.indices(example.distance.shape, sparse=True)[axis]
-    cuts = np.quantile((ys, xs)[axis], np.arange(1, N_FOLDS) / N_FOLDS)
-    strip_of = np.broadcast_to(np.searchsorted(cuts, place), example.distance.shape)
-    ids = example.objects.ravel()
-    owner = np.rint(np.bincount(ids, strip_of.ravel()) / np.maximum(np.bincount(ids), 1))
-    for fold in range(N_FOLDS):
-        yield replace(
-            example,
-            distance=np.where(strip_of == fold, example.distance, np.float32(-1)),
-            inside=np.where(strip_of == fold, example.inside, np.uint8(UNKNOWN)),
-            objects=np.where(owner[example.objects] == fold, example.objects, np.int32(0)),
-            fold=fold,
+    def read(painted: Painted) -> Example:
+        reading, source = painted.reading, painted.image_id
+        image, valid = read_colours(
+            painted.plane, levels[source], mixing, painted.rows, painted.cols
         )
+        labels = reading.contour, reading.known, reading.objects, reading.background
+        example = make_example(rescale(image, scale), 1 / scale, *labels, valid, source)
+        return replace(example, known=example.known | (example.distance <= RING) & valid)
+
+    examples = workers.map(read, job.painted)
+    if not any((e.known & (e.distance == 0)).any() for e in examples):
+        raise InputError(
+            f"The contours on {job.painted[0].plane.name} lie where the image has no data (NaN or "
+            "padding). Paint on the specimen."
+        )
+    tiling = not any(p.reading.background.any() for p in job.painted)
+    return Lesson(workers.run(lambda: deal_folds(examples)), mixing, size, scale, tiling)
+
+
+def presume_background(example: Example) -> Example:
+    """Return `example` as if all that is not painted were background.
+
+    Some of it is not, but the painted objects outweigh those wherever they look alike, while
+    everything unlike them is learned as background: learning from positive and unlabeled data.
+    """
+    unpainted = (example.inside == UNKNOWN) & example.valid
+    return replace(example, known=example.valid, inside=example.inside * ~unpainted)
+
+
+def _median_diameter(painted: list[Painted]) -> float:
+    areas = np.concatenate([np.bincount(p.reading.objects.ravel())[1:] for p in painted])
+    return float(np.sqrt(4 / np.pi * np.median(areas[areas > 0]))) if areas.any() else WORKING_SIZE
+
+
+def _painted_pixels(
+    painted: list[Painted], levels: dict[int, Levels], n_channels: int
+) -> Iterator[tuple[NDArray[np.float32], NDArray[np.int8]]]:
+    """Yield the pixels under contours, objects and background, with those classes."""
+    unmixed = np.eye(n_channels, dtype=np.float32)
+    for p in painted:
+        image, _ = read_colours(p.plane, levels[p.image_id], unmixed, p.rows, p.cols)
+        classes = np.select([p.reading.contour, p.reading.objects > 0, p.reading.known], [1, 2, 3])
+        yield image[:, classes > 0], classes[classes > 0].astype(np.int8)

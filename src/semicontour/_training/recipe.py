@@ -4,34 +4,58 @@ from dataclasses import dataclass
 
 from semicontour._forest.grow import Growth
 
+WORKING_SIZE = 44.0  # larger objects are shrunk to this diameter
+
+
+@dataclass(frozen=True)
+class Stage:
+    """One forest of the cascade."""
+
+    n_trees: int
+    n_tokens: int  # a tree
+    n_votes: int  # trees that each token asks in prediction
+
 
 @dataclass(frozen=True)
 class Recipe:
     """Every choice that training makes without looking at the data."""
 
-    working_size: float = 32  # larger objects are shrunk to this diameter
-    n_views: int = 240
-    zoom: float = 1.6  # views are larger or smaller by up to this factor
-    jitter: float = 1.0
-    matched: float = 0.0
-    n_stages: int = 2
-    trees_per_fold: int = 4
-    n_tokens: int = 40_000  # a tree
+    stages: tuple[Stage, ...] = (Stage(9, 40_000, 2), Stage(9, 40_000, 2), Stage(12, 60_000, 3))
     growth: Growth = Growth()
-    n_votes: int = 3
-    scales: tuple[float, ...] = (1.0,)
-    by_image: bool = False
-    ring: float = 2.5
-    near: float = 0.4
-    final_all: bool = False
-    invert: float = 0
-    noise: float = 0.03
-    blur: float = 0.3
-    stretch: float = 1.0
+    scales: tuple[float, ...] = (1.0,)  # multiples of the working scale that are predicted
+    n_views: int = 420
+    augmented: bool = True  # views are turned, zoomed and lit anew
+    matched: float = 0.25  # the share of views that take on another image's histogram
+    choose_channels: bool = True
+    n_checked: int = 1_500_000  # held-out working pixels that set the default cut
+    # The uses of unlabeled data:
+    n_tiles: int = 48  # cut from the unlabeled images
+    presumed: float = 0.7  # the share of views in which unpainted pixels count as background
+    self_training: bool = True
+    paper: bool = False  # label transfer, and none of the departures from the paper
 
 
 PRESETS = {
     "default": Recipe(),
-    "quick": Recipe(n_views=60, n_stages=1, trees_per_fold=2, n_tokens=15000),
-    "paper": Recipe(),
+    "quick": Recipe(
+        stages=(Stage(6, 12_000, 2), Stage(6, 16_000, 2)),
+        growth=Growth(n_features=512, n_candidates=64),
+        n_views=96,
+        choose_channels=False,
+        n_checked=500_000,
+        n_tiles=0,
+        self_training=False,
+    ),
+    "paper": Recipe(
+        stages=(Stage(10, 50_000, 4), Stage(10, 50_000, 4)),
+        growth=Growth(radius=6, two_classes=True, medoid=True),
+        scales=(0.5, 1.0, 2.0),
+        n_views=240,
+        augmented=False,
+        matched=0.5,
+        choose_channels=False,
+        presumed=0,
+        self_training=False,
+        paper=True,
+    ),
 }

@@ -1,47 +1,104 @@
 """Training, from start to end."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 import numpy as np
 
-from semicontour._inputs import Job, measure_levels
+from semicontour._channels import bank
+from semicontour._inputs import Job
 from semicontour._model import Model
-from semicontour._report import Report
+from semicontour._training.augment import palette
+from semicontour._training.choice import choose_channels
 from semicontour._training.forests import grow_cascade
-from semicontour._training.held_out import calibrate
-from semicontour._training.painted import deal_folds, painted_example, painted_mixing, painted_size
+from semicontour._training.held_out import Cascade, calibrate
+from semicontour._training.painted import Lesson, presume_background, read_lesson
+from semicontour._training.paper import grow_paper_forests
+from semicontour._training.pseudo_labels import label_tiles
 from semicontour._training.recipe import Recipe
-from semicontour._training.views import make_views, palette
+from semicontour._training.summary import summarise
+from semicontour._training.unlabeled import Tile, sample_tiles
+from semicontour._training.views import make_views
 from semicontour._workers import Workers
 
+PSEUDO_SHARE = 0.6  # of the second round's views
 
-def train(job: Job, recipe: Recipe, semi_supervised: bool, object_size, rng, workers: Workers):
-    workers.stage("Reading the images", 0.1)
-    size = object_size or painted_size(job.painted) or recipe.working_size
-    scale = min(1.0, recipe.working_size / size)
-    tiling = not any(p.reading.background.any() for p in job.painted)
-    levels = workers.map(lambda p: measure_levels(p.plane), job.painted)
-    mixing = painted_mixing(job.painted, levels, job.layout.n_channels)
-    examples = workers.map(
-        lambda pair: painted_example(*pair, mixing, scale, recipe.ring), zip(job.painted, levels)
-    )
-    examples = deal_folds(examples, [p.image_id for p in job.painted], recipe.by_image)
-    examples = [e for e in examples if (e.distance >= 0).any()]
-    workers.stage("Learning from the paint", 0.9)
-    chosen = np.sort(np.arange(recipe.n_views) % len(examples))
-    views = make_views(examples, chosen, [palette(e.image) for e in examples], recipe, rng, workers)
-    stages = grow_cascade(views, recipe, rng, workers)
-    workers.stage("Checking on held-out paint", 1.0)
-    threshold, quality = calibrate(stages, examples, recipe, tiling, workers)
-    paint = [(p.plane.name, p.reading.summary) for p in job.painted]
-    report = Report(paint, [], job.left_out, size, quality, None, [])
+
+def train(
+    job: Job,
+    recipe: Recipe,
+    semi_supervised: bool,
+    object_size: float | None,
+    rng: np.random.Generator,
+    workers: Workers,
+) -> Model:
+    """Learn a model from `job`."""
+    if not semi_supervised:
+        recipe = replace(recipe, n_tiles=0, presumed=0)
+
+    workers.stage("Reading the images", 0.08)
+    lesson = read_lesson(job, object_size, workers)
+    sampled = sample_tiles(job.unlabeled, lesson, recipe.n_tiles, rng.spawn(1)[0], workers)
+
+    if recipe.paper:
+        workers.stage("Learning from the paint", 0.3)
+        forests = grow_paper_forests(lesson, sampled.tiles, recipe, rng, workers)
+        cascade, helped = calibrate(forests, lesson, recipe, workers), None
+    else:
+        cascade, helped = _teach_and_learn(lesson, sampled.tiles, recipe, rng, workers)
+
     return Model(
-        job.layout,
-        mixing,
-        size,
-        scale,
-        recipe.scales,
-        stages,
-        recipe.n_votes,
-        tiling,
-        threshold,
-        report,
+        layout=job.layout,
+        mixing=lesson.mixing,
+        object_size=lesson.object_size,
+        scale=lesson.scale,
+        scales=recipe.scales,
+        stages=cascade.stages,
+        tiling=lesson.tiling,
+        plain_merging=recipe.paper,
+        threshold=cascade.threshold,
+        report=summarise(job, lesson, sampled, cascade.quality, helped),
+        settings={},
     )
+
+
+def _teach_and_learn(
+    lesson: Lesson,
+    tiles: Sequence[Tile],
+    recipe: Recipe,
+    rng: np.random.Generator,
+    workers: Workers,
+) -> tuple[Cascade, bool | None]:
+    """Grow a cascade on the paint, then another on the paint and the first one's labels."""
+    two_rounds = recipe.self_training and len(tiles) > 0
+    painted = lesson.examples
+    palettes = workers.map(palette, [one.image for one in (*painted, *tiles)])
+
+    workers.stage("Learning from the paint", 0.45 if two_rounds else 1)
+    share = 0 if lesson.tiling else recipe.presumed  # among cells alone, no pixel is background
+    presumed = workers.map(presume_background, painted if share else [])
+    views = make_views([(painted, 1 - share), (presumed, share)], palettes, recipe, rng, workers)
+    families = bank.families(views.channels.shape[1])[-1:]
+    if recipe.choose_channels:
+        families = choose_channels(views, rng, workers)
+    teacher = calibrate(
+        grow_cascade(views, families, recipe, rng, workers), lesson, recipe, workers
+    )
+    if not two_rounds:
+        return teacher, None
+    del views
+
+    workers.stage("Labelling the unlabeled images", 0.55)
+    guessed = label_tiles(tiles, teacher.stages, teacher.threshold, lesson, workers)
+
+    workers.stage("Learning from the unlabeled images", 1)
+    groups = [(painted, 1 - PSEUDO_SHARE), (guessed, PSEUDO_SHARE)]
+    views = make_views(groups, palettes, recipe, rng, workers)
+    student = calibrate(
+        grow_cascade(views, families, recipe, rng, workers), lesson, recipe, workers
+    )
+
+    if teacher.quality is None or student.quality is None:
+        return student, None
+    gain = student.quality - teacher.quality
+    return (student if gain > -student.uncertainty else teacher), gain >= 0

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from semicontour._forest.tokens import FULL, UNKNOWN
+from semicontour._forest.tokens import FULL
 from semicontour._jit import kernel
 
 LINE_SIGMA = 0.9  # of the contour that leaves store
@@ -44,31 +44,30 @@ def warp_image(
 @kernel
 def warp_labels(
     distance: NDArray[np.float32],
+    known: NDArray[np.bool_],
     inside: NDArray[np.uint8],
+    window: tuple[int, int, int, int],
     transform: NDArray[np.float64],
     zoom: float,
     margin: int,
     out: NDArray[np.uint8],
 ) -> None:
-    """Fill the label planes `out`, (3, n, n) and UNKNOWN, but for their `margin`."""
-    h, w = distance.shape
+    """Fill the label planes `out`, (3, n, n) and UNKNOWN, but for their `margin`.
+
+    Only labels in `window` count: top, bottom, left and right, within the maps.
+    """
     for y in range(margin, out.shape[1] - margin):
         for x in range(margin, out.shape[2] - margin):
             at_y = transform[0, 0] * y + transform[0, 1] * x + transform[0, 2]
             at_x = transform[1, 0] * y + transform[1, 1] * x + transform[1, 2]
-            if not (-0.5 < at_y < h - 0.5 and -0.5 < at_x < w - 0.5):
+            near_y, near_x = int(np.floor(at_y + 0.5)), int(np.floor(at_x + 0.5))
+            if not (window[0] <= near_y < window[1] and window[2] <= near_x < window[3]):
                 continue
-            near_y, near_x = int(at_y + 0.5), int(at_x + 0.5)
             out[1, y, x] = inside[near_y, near_x]
-            value = distance[near_y, near_x]
-            if value < 0:
-                continue
-            y0, y1, down = _mirror(at_y, h)
-            x0, x1, right = _mirror(at_x, w)
-            a, b, c, d = distance[y0, x0], distance[y0, x1], distance[y1, x0], distance[y1, x1]
-            if min(a, b, c, d) >= 0:
-                top, bottom = a + right * (b - a), c + right * (d - c)
-                value = top + down * (bottom - top)
-            step = min(int(value * zoom * _STEPS), len(_LINE) - 1)
-            out[0, y, x] = min(_LINE[step], UNKNOWN - 1)
-            out[2, y, x] = _BLURRED[step]
+            if known[near_y, near_x]:
+                y0, y1, down = _mirror(at_y, distance.shape[0])
+                x0, x1, right = _mirror(at_x, distance.shape[1])
+                top = distance[y0, x0] + right * (distance[y0, x1] - distance[y0, x0])
+                bottom = distance[y1, x0] + right * (distance[y1, x1] - distance[y1, x0])
+                step = min(int((top + down * (bottom - top)) * zoom * _STEPS), len(_LINE) - 1)
+                out[0, y, x], out[2, y, x] = _LINE[step], _BLURRED[step]

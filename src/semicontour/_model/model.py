@@ -1,13 +1,17 @@
 """Everything that training learns and prediction needs."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from semicontour._forest.forest import Forest
 from semicontour._inputs import Layout
-from semicontour._report import Report
+from semicontour._model.report import Report
+
+
+MAX_OBJECT_SIZE = 10_000  # pixels across
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +24,8 @@ class Model:
     scale: float  # working pixels for each image pixel
     scales: tuple[float, ...]  # the multiples of `scale` that are predicted and averaged
     stages: tuple[Forest, ...]  # Γ first
-    n_votes: int  # trees that each token asks
     tiling: bool  # there is no background
+    plain_merging: bool  # regions merge by their borders' mean contour alone, as in the paper
     threshold: float  # the default cut
     report: Report
+    settings: dict[str, Any]  # the estimator's parameters

@@ -1,0 +1,84 @@
+"""Checks on a model from a file. Kernels do not check bounds, so nothing is taken on trust."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from semicontour._channels import bank
+from semicontour._channels.mixing import MAX_COLOURS
+from semicontour._forest.forest import LEAF, MAX_OFFSET, TOKEN, Forest
+from semicontour._forest.vote import MAX_VOTES
+from semicontour._model.model import MAX_OBJECT_SIZE, Model
+from semicontour._model.report import Report
+
+MAX_STAGES = 4
+MAX_SCALES = 5
+MAX_DEPTH = 100
+
+
+def require(condition: object, fault: str) -> None:
+    """Raise ValueError, saying `fault`, unless `condition` holds."""
+    if not condition:
+        raise ValueError(fault)
+
+
+def check_model(model: Model) -> None:
+    """Raise ValueError unless prediction with `model` is safe."""
+    n_colours = min(model.layout.n_channels, MAX_COLOURS)
+    _check_array(model.mixing, "mixing", np.float32, (n_colours, model.layout.n_channels))
+    require((np.abs(model.mixing) <= 1).all(), "mixing is out of range")
+    _check_number(model.object_size, "object_size", 1, MAX_OBJECT_SIZE)
+    _check_number(model.scale, "scale", 1 / MAX_OBJECT_SIZE, 2)
+    _check_number(model.threshold, "threshold", 0, 1)
+    _check_number(len(model.scales), "the number of scales", 1, MAX_SCALES)
+    for scale in model.scales:
+        _check_number(scale, "a scale", 0.25, 2)
+    require(isinstance(model.plain_merging, bool), "bad plain_merging")
+    require(isinstance(model.tiling, bool) and isinstance(model.settings, dict), "bad settings")
+    _check_report(model.report)
+    for i, forest in enumerate(model.stages):
+        _check_forest(forest, bank.n_image_channels(n_colours) + bank.N_GUIDE * (i > 0))
+
+
+def _check_forest(forest: Forest, n_channels: int) -> None:
+    require(type(forest.n_votes) is int and 1 <= forest.n_votes <= MAX_VOTES, "bad n_votes")
+    n = forest.left.size
+    _check_array(forest.left, "left", np.int32, (n,))
+    _check_array(forest.roots, "roots", np.int32, (forest.roots.size,))
+    _check_array(forest.feature, "feature", np.int8, (n, 6))
+    _check_array(forest.threshold, "threshold", np.int16, (n,))
+    inner = np.flatnonzero(forest.left != LEAF)
+    _check_array(forest.patches, "patches", np.uint8, (n - len(inner), TOKEN, TOKEN, 2))
+    require(_within(forest.feature[:, 0], 0, n_channels - 1), "a channel is out of range")
+    require(_within(forest.feature[:, 1:5], -MAX_OFFSET, MAX_OFFSET), "an offset is out of range")
+    require(_within(forest.feature[:, 5], 0, 1), "a feature is of an unknown kind")
+    # If every node is a root or exactly one node's child, no walk can run in a circle.
+    reached = np.sort(np.r_[forest.roots, forest.left[inner], forest.left[inner] + 1])
+    require(forest.roots.size and np.array_equal(reached, np.arange(n)), "a node is out of range")
+    level = forest.roots
+    for _ in range(MAX_DEPTH):
+        left = forest.left[level]
+        level = np.r_[left[left != LEAF], left[left != LEAF] + 1]
+    require(len(level) == 0, "a tree is too deep")
+
+
+def _check_report(report: Report) -> None:
+    require(isinstance(report.hints, list) and isinstance(report.unlabeled, list), "bad report")
+    pairs = (text for pair in report.paint + report.left_out for text in pair)
+    require(all(isinstance(t, str) for t in (*pairs, *report.hints, *report.unlabeled)), "bad text")
+    _check_number(report.object_size, "object_size", 1, MAX_OBJECT_SIZE)
+    _check_number(0 if report.quality is None else report.quality, "quality", 0, 1)
+    require(isinstance(report.unlabeled_helped, bool | None), "bad report")
+
+
+def _check_array(array: NDArray[Any], name: str, dtype: type, shape: tuple[int, ...]) -> None:
+    require(array.dtype == dtype and array.shape == shape, f"{name} has the wrong shape or type")
+
+
+def _check_number(value: Any, name: str, low: float, high: float) -> None:
+    require(type(value) in (int, float) and low <= value <= high, f"{name} is out of range")
+
+
+def _within(array: NDArray[Any], low: int, high: int) -> bool:
+    return bool(((low <= array) & (array <= high)).all())

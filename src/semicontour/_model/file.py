@@ -1,0 +1,137 @@
+"""The model file: a ZIP archive of one JSON record and plain arrays. See docs/formats.md."""
+
+import json
+import math
+import os
+import zipfile
+import zlib
+from dataclasses import asdict, fields
+from tokenize import TokenError
+from typing import IO, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from semicontour._errors import InputError
+from semicontour._files.atomic import atomic_path
+from semicontour._forest.forest import ARRAYS, Forest
+from semicontour._inputs import Layout
+from semicontour._model.checks import MAX_STAGES, check_model, require
+from semicontour._model.model import Model
+from semicontour._model.report import Report
+
+FORMAT, VERSION = "semicontour-model", 1
+RECORD = "model.json"
+MAX_BYTES = 2**30  # unpacked; a default model has about 30 MB
+MAX_RECORD_BYTES = 2**25
+PLAIN = [field.name for field in fields(Model) if field.name not in ("mixing", "stages")]
+
+# What zipfile, json and numpy raise on bytes that are not what they claim to be.
+DAMAGE = (
+    zipfile.BadZipFile,
+    zlib.error,
+    ArithmeticError,
+    EOFError,
+    LookupError,
+    OSError,
+    RuntimeError,
+    SyntaxError,
+    TokenError,
+    TypeError,
+    ValueError,
+)
+
+
+def save_model(model: Model, path: str | os.PathLike[str]) -> None:
+    """Write `model` to `path`, which never holds half a file."""
+    with atomic_path(path) as partial, partial.open("wb") as file:
+        write_model(model, file)
+
+
+def load_model(path: str | os.PathLike[str]) -> Model:
+    """Read the model at `path`."""
+    if not os.path.isfile(path):
+        raise InputError(f"There is no model file {os.fspath(path)}. Check the path.")
+    with open(path, "rb") as file:
+        return read_model(file, os.fspath(path))
+
+
+def write_model(model: Model, file: IO[bytes]) -> None:
+    """Write `model` to an open file. Equal models give equal bytes."""
+    record = {name: getattr(model, name) for name in PLAIN}
+    record |= {"format": FORMAT, "version": VERSION, "votes": [f.n_votes for f in model.stages]}
+    arrays = {"mixing": model.mixing}
+    for i, forest in enumerate(model.stages):
+        arrays |= {f"stage{i}/{name}": getattr(forest, name) for name in ARRAYS}
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        with archive.open(RECORD, "w") as member:
+            member.write(json.dumps(record, default=asdict, indent=1).encode())
+        for name, array in arrays.items():
+            with archive.open(f"{name}.npy", "w") as member:
+                np.lib.format.write_array(member, np.ascontiguousarray(array), (1, 0), False)
+
+
+def read_model(file: IO[bytes], name: str) -> Model:
+    """Read a model from an open file, and check all that the kernels will rely on."""
+    try:
+        with zipfile.ZipFile(file) as archive:
+            record = _read_record(archive)
+            if record["version"] <= VERSION:
+                return _read_parts(archive, record)
+    except DAMAGE as error:
+        raise InputError(
+            f"{name} is damaged, or is not a SemiContour model ({error}). "
+            "Choose another file, or copy or train the model again."
+        ) from error
+    raise InputError(
+        f"{name} has format version {record['version']}, but this release reads up to {VERSION}. "
+        "Update napari-semicontour."
+    )
+
+
+def _read_record(archive: zipfile.ZipFile) -> dict[str, Any]:
+    members = archive.infolist()
+    require(RECORD in archive.namelist(), f"it has no {RECORD}")
+    require(sum(m.file_size for m in members) <= MAX_BYTES, "it unpacks to more than 1 GiB")
+    require(archive.getinfo(RECORD).file_size <= MAX_RECORD_BYTES, f"{RECORD} is too long")
+    methods = {member.compress_type for member in members}
+    require(methods <= {zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED}, "unknown compression")
+    with archive.open(RECORD) as member:
+        record = json.loads(member.read(MAX_RECORD_BYTES))
+    require(isinstance(record, dict) and record.get("format") == FORMAT, "it has another format")
+    require(type(record["version"]) is int and record["version"] >= 1, "it has no version")
+    return record
+
+
+def _read_parts(archive: zipfile.ZipFile, record: dict[str, Any]) -> Model:
+    require(1 <= len(record["votes"]) <= MAX_STAGES, "the number of stages is out of range")
+    values = {name: record[name] for name in PLAIN}
+    report = {**values["report"]}
+    for pairs in ("paint", "left_out"):
+        report[pairs] = [(name, text) for name, text in report[pairs]]
+    values |= {
+        "layout": Layout(**values["layout"]),
+        "report": Report(**report),
+        "scales": tuple(values["scales"]),
+        "mixing": _read_array(archive, "mixing"),
+        "stages": tuple(
+            Forest._make([*(_read_array(archive, f"stage{i}/{name}") for name in ARRAYS), n_votes])
+            for i, n_votes in enumerate(record["votes"])
+        ),
+    }
+    model = Model(**values)
+    check_model(model)
+    return model
+
+
+def _read_array(archive: zipfile.ZipFile, name: str) -> NDArray[Any]:
+    """Read one array, taking no more memory than the archive says that it holds."""
+    size = archive.getinfo(f"{name}.npy").file_size
+    with archive.open(f"{name}.npy") as member:
+        require(np.lib.format.read_magic(member) == (1, 0), f"{name} is in an unknown format")
+        shape, fortran, dtype = np.lib.format.read_array_header_1_0(member)
+        require(dtype.kind in "iuf" and not fortran, f"{name} is not an array of numbers")
+        size -= member.tell()
+        require(math.prod(shape) * dtype.itemsize == size, f"{name} has the wrong length")
+        array = np.frombuffer(member.read(size), dtype).reshape(shape)
+    return array.astype(dtype.newbyteorder("="))
