@@ -1,14 +1,29 @@
 """The methods that the tables compare, by the names that ``--methods`` takes."""
 
+from dataclasses import replace
 from typing import Any
 
 import semicontour
+from semicontour._training.recipe import PRESETS
+
+DEFAULT = PRESETS["default"]
+
+
+def _supervised(**changes: Any) -> dict[str, Any]:
+    return {"preset": replace(DEFAULT, **changes), "semi_supervised": False}
+
+
+_ONE_FOREST = {"stages": DEFAULT.stages[-1:], "choose_channels": False}
 
 # name: (title, arguments of SemiContour). The `parts` table lists them all, in this order.
 VARIANTS: dict[str, tuple[str, dict[str, Any]]] = {
     "paper-supervised": ("Paper, supervised", {"preset": "paper", "semi_supervised": False}),
     "paper": ("Paper", {"preset": "paper"}),
+    "one-forest": ("One forest", _supervised(**_ONE_FOREST, augmented=False)),
+    "augmented": ("+ augmented views", _supervised(**_ONE_FOREST)),
+    "cascade": ("+ second stage", _supervised(choose_channels=False)),
     "supervised": ("Supervised", {"semi_supervised": False}),
+    "presumed": ("+ presumed background", {"preset": replace(DEFAULT, n_tiles=0)}),
     "default": ("Default", {}),
     "quick": ("Quick", {"preset": "quick"}),
 }

@@ -10,9 +10,7 @@ from scipy import ndimage as ndi
 from semicontour._errors import InputError
 from semicontour._hierarchy import Hierarchy
 
-SURE_CONTOUR = 0.7  # votes spread across a line, so even a certain one peaks below 1
-LINE_WIDTH = 5  # pixels; how far they spread
-ON_CREST = 0.9  # of the strongest response nearby
+LINE_WIDTH = 5  # pixels; how far votes spread across a line
 NEAR_CUT = 0.2  # of the default cut; borders this close to it could go either way
 LARGEST_OUTLINE = 4  # in object sizes; a wider loop of paint is not one object's outline
 
@@ -40,26 +38,6 @@ def map_uncertainty(hierarchy: Hierarchy) -> NDArray[np.float32]:
     # Objectness passes through one half at every object's rim, which is no sign of doubt.
     of_areas = _doubt(hierarchy.objectness) * (_spread(heights) < 1)
     return np.maximum(_spread(of_borders), of_areas)
-
-
-def uncertainty(contours: NDArray[Any], objectness: NDArray[Any]) -> NDArray[np.float32]:
-    """Return how undecided the model is between contour and none, or object and background.
-
-    Parameters
-    ----------
-    contours, objectness : (..., Y, X) ndarray
-        The model's maps, in 0..1.
-
-    Returns
-    -------
-    (..., Y, X) ndarray of float32
-        From 0, sure, to 1. The soft flanks of a sure contour count as sure.
-    """
-    line = np.clip(np.asarray(contours, np.float32) / SURE_CONTOUR, 0, 1)
-    inside = np.clip(np.asarray(objectness, np.float32), 0, 1)
-    crest = _spread(line)
-    of_lines = _spread(_doubt(line) * (line >= ON_CREST * crest))
-    return np.maximum(of_lines, _doubt(inside) * (1 - crest))
 
 
 def suggest_spots(

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 from numba import njit
+from numba.core import event
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -22,6 +23,27 @@ def summing_kernel(function: F) -> F:
     Rounding then depends on an array's length, so this is not for results that tiles must share.
     """
     return _compile(function, fastmath={"reassoc", "contract", "nsz"})
+
+
+def is_compiling() -> bool:
+    """Tell whether a kernel is being compiled now, because it was not in the cache."""
+    return _WATCH.depth > 0
+
+
+class _Watch(event.Listener):
+    """Counts the compilations under way. numba's own lock lets one thread compile at a time."""
+
+    depth = 0
+
+    def on_start(self, started: event.Event) -> None:
+        self.depth += 1
+
+    def on_end(self, ended: event.Event) -> None:
+        self.depth -= 1
+
+
+_WATCH = _Watch()
+event.register("numba:compile", _WATCH)
 
 
 def _compile(function: F, **options: Any) -> F:

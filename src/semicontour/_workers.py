@@ -1,6 +1,7 @@
 """Threads for the kernels, with progress reports from the calling thread."""
 
 import os
+import sys
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor, wait
 from itertools import pairwise
@@ -12,6 +13,7 @@ R = TypeVar("R")
 Progress = Callable[[str, float], object]
 """Called with a stage's name and the share of the whole job done. Raising from it cancels."""
 
+COMPILING = "Compiling (first run only)"
 HEARTBEAT = 0.1  # seconds between reports, and so between chances to cancel
 
 
@@ -42,7 +44,10 @@ class Workers:
     def report(self) -> None:
         """Tell `progress` where we are, which gives it a chance to cancel."""
         if self._progress is not None:
-            self._progress(self._stage, self._done)
+            # Not imported here: widgets use this module, and must open without loading numba.
+            jit = sys.modules.get("semicontour._jit")
+            compiling = jit is not None and jit.is_compiling()
+            self._progress(COMPILING if compiling else self._stage, self._done)
 
     def map(self, function: Callable[[T], R], items: Iterable[T]) -> list[R]:
         """Return ``[function(item) for item in items]``, computed on the threads."""

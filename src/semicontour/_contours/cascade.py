@@ -47,7 +47,7 @@ def predict_tile(
     tiling: bool,
     fineness: float = 1.0,
 ) -> Maps:
-    """Return the maps of a small (C, h, w) `image`, averaged over `scales` and `fineness` as fine."""
+    """Return a small (C, h, w) `image`'s maps, averaged over `scales` and `fineness` as fine."""
     results = []
     for scale in scales:
         lengths = [(n, scaled_length(n, scale)) for n in image.shape[1:]]

@@ -12,11 +12,10 @@ def suppress(contours: NDArray[np.floating]) -> NDArray[np.float32]:
     """Return the (h, w) map `contours` with zero wherever it is higher across the line nearby."""
     contours = np.asarray(contours, np.float32)
     smooth = ndi.gaussian_filter(contours, 0.6)
-    yy, xy, xx = (
-        ndi.gaussian_filter(contours, ORIENTATION_SIGMA, order=order)
-        for order in ((2, 0), (1, 1), (0, 2))
-    )
-    across = np.arctan2(2 * xy, xx - yy) / 2 + np.pi / 2  # the most negative curvature
+    # The structure tensor points across a line on its crest and flanks alike; curvature does not.
+    dy, dx = (ndi.gaussian_filter(contours, 1, order=order) for order in ((1, 0), (0, 1)))
+    yy, xy, xx = (ndi.gaussian_filter(p, ORIENTATION_SIGMA) for p in (dy * dy, dy * dx, dx * dx))
+    across = np.arctan2(2 * xy, xx - yy) / 2
     step = np.stack([np.sin(across), np.cos(across)])
     grid = np.indices(contours.shape, np.float32)
     ahead, behind = (

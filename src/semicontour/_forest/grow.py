@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from semicontour._forest.forest import LEAF, Forest, lookups
 from semicontour._forest.leaves import leaf_patches, narrow_to_medoids
 from semicontour._forest.mapping import map_labels
 from semicontour._forest.split import NO_SPLIT, find_splits, partition, read_features
 from semicontour._forest.tokens import Tokens, describe
 from semicontour._forest.transfer import LabelTransfer
-from semicontour._forest.forest import LEAF, Forest, lookups
 
 MAX_DEPTH = 40
 PRIOR = 0.5  # in a leaf's mean, its parent's counts as this many tokens

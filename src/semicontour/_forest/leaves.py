@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from semicontour._forest.tokens import FULL, UNKNOWN
 from semicontour._forest.forest import LEAF, TOKEN
+from semicontour._forest.tokens import FULL, UNKNOWN
 from semicontour._jit import kernel
 
 

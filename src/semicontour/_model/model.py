@@ -10,7 +10,6 @@ from semicontour._forest.forest import Forest
 from semicontour._inputs import Layout
 from semicontour._model.report import Report
 
-
 MAX_OBJECT_SIZE = 10_000  # pixels across
 
 

@@ -20,8 +20,7 @@ from semicontour._workers import Workers
 THRESHOLDS = np.arange(4, 61) / 100
 USUAL_CUT = 0.2  # where too few objects are closed to choose one
 FEWEST_OBJECTS = 5
-LOG = []
-OBJECT_LEVEL = 0.7
+OBJECT_LEVEL = 0.7  # the least mean objectness that painted objects should get
 CROP = 384  # working pixels; the longest side of what is predicted of an example
 
 
@@ -31,7 +30,6 @@ class Cascade(NamedTuple):
     stages: tuple[Forest, ...]
     threshold: float
     quality: float | None  # object F1 on held-out paint
-    uncertainty: float  # two such figures may differ by this much through chance
 
 
 class Trial(NamedTuple):
@@ -74,9 +72,8 @@ def calibrate(
     f1 = 2 * hits / np.maximum(found + true, 1)
     threshold = choose_cut(f1, true[0])
     quality = float(np.interp(threshold, THRESHOLDS, f1)) if true[0] >= FEWEST_OBJECTS else None
-    LOG.append((f1, true[0], lesson.tiling, gain))
     stages = (*stages[:-1], stages[-1]._replace(patches=patches))
-    return Cascade(stages, threshold, quality, 1 / np.sqrt(max(true[0], 1)))
+    return Cascade(stages, threshold, quality)
 
 
 def choose_cut(f1: NDArray[np.float64], n_objects: float) -> float:

@@ -27,6 +27,7 @@ class Lesson(NamedTuple):
 
     examples: list[Example]
     mixing: NDArray[np.float32]
+    n_objects: int  # an image counts once, however many painted it
     object_size: float
     scale: float
     tiling: bool
@@ -57,7 +58,9 @@ def read_lesson(job: Job, object_size: float | None, workers: Workers) -> Lesson
             "padding). Paint on the specimen."
         )
     tiling = not any(p.reading.background.any() for p in job.painted)
-    return Lesson(workers.run(lambda: deal_folds(examples)), mixing, size, scale, tiling)
+    counts = {(p.image_id, p.rows.start, p.cols.start): p.reading.counts for p in job.painted}
+    n_objects = sum(count.objects for count in counts.values())
+    return Lesson(workers.run(lambda: deal_folds(examples)), mixing, n_objects, size, scale, tiling)
 
 
 def presume_background(example: Example) -> Example:

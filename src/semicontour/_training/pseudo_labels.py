@@ -17,9 +17,14 @@ from semicontour._training.painted import Lesson
 from semicontour._training.unlabeled import Tile
 from semicontour._workers import Workers
 
-SCALES = (0.7, 1.0, 1.4)  # the labels are worth more time than a prediction may take
 DOUBT = 0.2  # a contour is doubted if changing the cut by this share adds or removes it
-UNSURE = 0.08  # a region's kind is doubted if its objectness is this near a half
+UNSURE = 0.2  # a region's kind is doubted if its objectness is this near a half
+MOST_GUESSED, FEW_OBJECTS = 0.4, 20
+
+
+def guessed_share(lesson: Lesson) -> float:
+    """Return the share of views for guessed labels. The more paint, the less they have to add."""
+    return MOST_GUESSED * (FEW_OBJECTS / max(lesson.n_objects, FEW_OBJECTS)) ** 0.5
 
 
 def label_tiles(
@@ -32,7 +37,7 @@ def label_tiles(
     """Segment the tiles, and return those that show a sure contour as examples."""
 
     def label(i: int) -> Example:
-        maps = predict_tile(stages, tiles[i].image, SCALES, lesson.tiling)
+        maps = predict_tile(stages, tiles[i].image, (1.0,), lesson.tiling)
         example = _sure_labels(tiles[i], maps, threshold, lesson.object_size * lesson.scale)
         return replace(example, fold=i % N_FOLDS)
 

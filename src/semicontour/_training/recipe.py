@@ -1,6 +1,6 @@
 """The settings of training, and the presets that users choose between."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from semicontour._forest.grow import Growth
 
@@ -20,8 +20,8 @@ class Stage:
 class Recipe:
     """Every choice that training makes without looking at the data."""
 
-    stages: tuple[Stage, ...] = (Stage(9, 40_000, 2), Stage(9, 40_000, 2), Stage(12, 60_000, 3))
-    growth: Growth = Growth()
+    stages: tuple[Stage, ...] = (Stage(12, 40_000, 3), Stage(12, 80_000, 4))
+    growth: Growth = field(default_factory=Growth)
     scales: tuple[float, ...] = (1.0,)  # multiples of the working scale that are predicted
     n_views: int = 420
     augmented: bool = True  # views are turned, zoomed and lit anew

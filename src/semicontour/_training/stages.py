@@ -14,14 +14,12 @@ from semicontour._training.forests import grow_cascade
 from semicontour._training.held_out import Cascade, calibrate
 from semicontour._training.painted import Lesson, presume_background, read_lesson
 from semicontour._training.paper import grow_paper_forests
-from semicontour._training.pseudo_labels import label_tiles
+from semicontour._training.pseudo_labels import guessed_share, label_tiles
 from semicontour._training.recipe import Recipe
 from semicontour._training.summary import summarise
 from semicontour._training.unlabeled import Tile, sample_tiles
 from semicontour._training.views import make_views
 from semicontour._workers import Workers
-
-PSEUDO_SHARE = 0.6  # of the second round's views
 
 
 def train(
@@ -71,34 +69,35 @@ def _teach_and_learn(
 ) -> tuple[Cascade, bool | None]:
     """Grow a cascade on the paint, then another on the paint and the first one's labels."""
     two_rounds = recipe.self_training and len(tiles) > 0
-    painted = lesson.examples
-    palettes = workers.map(palette, [one.image for one in (*painted, *tiles)])
+    palettes = workers.map(palette, [one.image for one in (*lesson.examples, *tiles)])
+    presumed = 0 if lesson.tiling else recipe.presumed  # among cells alone there is no background
+    painted = [
+        (lesson.examples, 1 - presumed),
+        (workers.map(presume_background, lesson.examples if presumed else []), presumed),
+    ]
 
-    workers.stage("Learning from the paint", 0.45 if two_rounds else 1)
-    share = 0 if lesson.tiling else recipe.presumed  # among cells alone, no pixel is background
-    presumed = workers.map(presume_background, painted if share else [])
-    views = make_views([(painted, 1 - share), (presumed, share)], palettes, recipe, rng, workers)
+    workers.stage("Learning from the paint", 0.5 if two_rounds else 1)
+    views = make_views(painted, palettes, recipe, rng, workers)
     families = bank.families(views.channels.shape[1])[-1:]
     if recipe.choose_channels:
         families = choose_channels(views, rng, workers)
-    teacher = calibrate(
-        grow_cascade(views, families, recipe, rng, workers), lesson, recipe, workers
-    )
+    forests = grow_cascade(views, families, recipe, rng, workers)
+    teacher = calibrate(forests, lesson, recipe, workers)
     if not two_rounds:
         return teacher, None
-    del views
+    del views  # the largest thing in memory
 
-    workers.stage("Labelling the unlabeled images", 0.55)
+    workers.stage("Labelling the unlabeled images", 0.56)
     guessed = label_tiles(tiles, teacher.stages, teacher.threshold, lesson, workers)
 
     workers.stage("Learning from the unlabeled images", 1)
-    groups = [(painted, 1 - PSEUDO_SHARE), (guessed, PSEUDO_SHARE)]
-    views = make_views(groups, palettes, recipe, rng, workers)
-    student = calibrate(
-        grow_cascade(views, families, recipe, rng, workers), lesson, recipe, workers
-    )
+    share = guessed_share(lesson)
+    views = make_views([*painted, (guessed, share / (1 - share))], palettes, recipe, rng, workers)
+    forests = grow_cascade(views, families, recipe, rng, workers)
+    student = calibrate(forests, lesson, recipe, workers)
 
     if teacher.quality is None or student.quality is None:
         return student, None
-    gain = student.quality - teacher.quality
-    return (student if gain > -student.uncertainty else teacher), gain >= 0
+    # The guesses come from forests that saw all the paint, which flatters the student a little.
+    # So even a small loss is taken seriously.
+    return (student, True) if student.quality > teacher.quality else (teacher, False)

@@ -13,11 +13,10 @@ def summarise(
     job: Job, lesson: Lesson, sampled: Sampled, quality: float | None, helped: bool | None
 ) -> Report:
     """Return the report, with hints at what the paint lacks."""
-    n_objects = sum(p.reading.counts.objects for p in job.painted)
     hints = []
-    if n_objects == 0:
+    if lesson.n_objects == 0:
         hints.append("No outline is closed, so the objects' size is a guess. Close a few.")
-    elif n_objects < ENOUGH_OBJECTS:
+    elif lesson.n_objects < ENOUGH_OBJECTS:
         hints.append(f"Few objects are outlined. {ENOUGH_OBJECTS} or more give steadier results.")
     if lesson.tiling:
         hints.append(

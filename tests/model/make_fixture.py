@@ -1,0 +1,34 @@
+"""Write the fixture of a new format version. Those of released versions are never made again."""
+
+from pathlib import Path
+
+import numpy as np
+
+from semicontour import SemiContour
+from semicontour._forest.grow import Growth
+from semicontour._model.file import VERSION
+from semicontour._sample import load_sample
+from semicontour._training.recipe import Recipe, Stage
+
+if __name__ == "__main__":
+    path = Path(__file__).with_name(f"version-{VERSION}.semicontour")
+    sample = load_sample("nuclei")
+    # Three colours, two stages and two scales, so that every part of prediction is pinned.
+    images = [np.dstack([a, np.sqrt(a), a.max() - a]).astype(np.float32) for a in sample.images]
+    recipe = Recipe(
+        stages=(Stage(3, 3000, 1), Stage(3, 3000, 2)),
+        growth=Growth(min_leaf=24),
+        scales=(1.0, 1.5),
+        n_views=40,
+        choose_channels=False,
+        self_training=False,
+    )
+    model = SemiContour(preset=recipe, random_state=0).fit(images[:1], sample.paint[:1])
+    image = images[-1][:112, :112]
+    results = {
+        "contours": model.predict_proba(image).astype(np.float16),
+        "objects": model.predict(image),
+    }
+    path.touch(exist_ok=False)
+    model.save(path)
+    np.savez_compressed(path.with_suffix(".npz"), image=image, **results)

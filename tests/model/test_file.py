@@ -1,0 +1,158 @@
+import io
+import json
+import zipfile
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose, assert_array_equal
+
+from semicontour import InputError, SemiContour
+from semicontour._model import file as model_file
+
+VERSION_1 = Path(__file__).with_name("version-1.semicontour")
+
+
+def members():
+    with zipfile.ZipFile(VERSION_1) as archive:
+        return {name: archive.read(name) for name in archive.namelist()}
+
+
+def packed(contents):
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for name, data in contents.items():
+            archive.writestr(name, data)
+    return buffer.getvalue()
+
+
+def with_array(name, change):
+    contents, buffer = members(), io.BytesIO()
+    np.save(buffer, change(np.load(io.BytesIO(contents[name]))))
+    return packed(contents | {name: buffer.getvalue()})
+
+
+def with_record(**changes):
+    contents = members()
+    return packed(
+        contents | {"model.json": json.dumps(json.loads(contents["model.json"]) | changes)}
+    )
+
+
+def setting(index, value):
+    def change(array):
+        array.flat[index % array.size] = np.array(value).astype(array.dtype)
+        return array
+
+    return change
+
+
+def read(data):
+    return SemiContour._from_model(model_file.read_model(io.BytesIO(data), "cells.semicontour"))
+
+
+def test_a_version_1_file_opens_and_predicts_what_it_did():
+    model = SemiContour.load(VERSION_1)
+    with np.load(VERSION_1.with_suffix(".npz")) as then:
+        assert_allclose(model.predict_proba(then["image"]), then["contours"], atol=0.02)
+        assert model.predict(then["image"]).max() == then["objects"].max() > 5
+    assert model.report_.paint[0][1].endswith("background marked")
+    assert model.random_state == 0
+
+
+def test_a_saved_model_is_the_same_model(quick_model, sample, tmp_path):
+    quick_model.save(tmp_path / "a.semicontour")
+    loaded, image = SemiContour.load(tmp_path / "a.semicontour"), sample.images[-1]
+    assert_array_equal(loaded.predict_proba(image), quick_model.predict_proba(image))
+    assert_array_equal(loaded.predict(image), quick_model.predict(image))
+    assert loaded.report_ == quick_model.report_
+    assert loaded.get_params() == quick_model.get_params()
+    loaded.save(tmp_path / "b.semicontour")
+    assert (tmp_path / "a.semicontour").read_bytes() == (tmp_path / "b.semicontour").read_bytes()
+
+
+def test_a_failed_save_leaves_the_earlier_file(tmp_path):
+    model, path = SemiContour.load(VERSION_1), tmp_path / "a.semicontour"
+    path.write_bytes(b"earlier")
+    model.model_ = replace(model.model_, mixing=np.array([object()]))
+    with pytest.raises(ValueError, match="pickle"):
+        model.save(path)
+    assert [p.read_bytes() for p in tmp_path.iterdir()] == [b"earlier"]
+
+
+DAMAGED = {
+    "empty": lambda: b"",
+    "cut short": lambda: VERSION_1.read_bytes()[:-200],
+    "foreign": lambda: packed({"data.pkl": b"."}),
+    "pickled": lambda: with_array("mixing.npy", lambda a: a.astype(object)),
+    "child out of range": lambda: with_array("stage0/left.npy", setting(0, 2**30)),
+    "child in a circle": lambda: with_array("stage0/left.npy", setting(0, 0)),
+    "root out of range": lambda: with_array("stage1/roots.npy", setting(0, -5)),
+    "guide in the first stage": lambda: with_array("stage0/feature.npy", setting(0, 60)),
+    "offset out of range": lambda: with_array("stage1/feature.npy", setting(1, -128)),
+    "a leaf missing": lambda: with_array("stage1/patches.npy", lambda a: a[:-1]),
+    "a huge scale": lambda: with_record(scale=1e6),
+    "a threshold of NaN": lambda: with_record(threshold=float("nan")),
+    "too many votes": lambda: with_record(votes=[1, 999]),
+}
+
+
+@pytest.mark.parametrize("fault", DAMAGED)
+def test_a_damaged_file_is_named(fault):
+    with pytest.raises(InputError, match=r"cells\.semicontour is damaged"):
+        read(DAMAGED[fault]())
+
+
+def test_a_newer_file_asks_for_an_update():
+    with pytest.raises(InputError, match=r"version 2.*Update"):
+        read(with_record(version=2, votes="laid out otherwise"))
+
+
+def test_a_missing_file_is_named(tmp_path):
+    with pytest.raises(InputError, match=r"no model file .*gone"):
+        SemiContour.load(tmp_path / "gone")
+
+
+def test_a_file_past_the_limit_is_refused_before_it_is_unpacked():
+    data = bytearray(packed(members()))
+    size = data.rindex(b"PK\x01\x02") + 24  # the last member's unpacked size, in the directory
+    data[size : size + 4] = (2**31).to_bytes(4, "little")
+    with pytest.raises(InputError, match="more than 1 GiB"):
+        read(data)
+
+
+JSON = st.recursive(
+    st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=3),
+    lambda inner: st.lists(inner, max_size=3) | st.dictionaries(st.text(max_size=3), inner),
+    max_leaves=4,
+)
+ARRAYS = ["mixing", *(f"stage{i}/{n}" for i in "01" for n in ("roots", "feature", "left"))]
+
+
+@st.composite
+def damage(draw):
+    kind, place = draw(st.sampled_from(["byte", "record", "array"])), draw(st.integers(0, 10**6))
+    if kind == "record":
+        key = draw(st.sampled_from([*model_file.PLAIN, "votes", "version"]))
+        return with_record(**{key: draw(JSON)})
+    if kind == "array":
+        name, value = draw(st.sampled_from(ARRAYS)), draw(st.integers(-130, 130))
+        return with_array(f"{name}.npy", setting(place, value))
+    data = bytearray(VERSION_1.read_bytes())
+    data[draw(st.sampled_from([place % len(data), -1 - place % 900]))] ^= draw(st.integers(1, 255))
+    return bytes(data)
+
+
+@settings(max_examples=150)
+@given(damage())
+def test_any_damage_is_refused_or_harmless(data):
+    image = np.indices((40, 40, 3)).sum(0) % 17 * np.arange(1, 4)
+    with suppress(InputError):
+        model = read(data)
+        assert np.isfinite(model.predict_proba(image)).all()
+        assert model.predict(image).shape == (40, 40)
+        assert "pixels across" in str(model.report_)
