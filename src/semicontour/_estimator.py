@@ -1,5 +1,6 @@
 """The estimator: checks its arguments, and hands the work to the stages."""
 
+import math
 import os
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -7,7 +8,6 @@ from numbers import Integral, Real
 from typing import Any, Self
 
 import numpy as np
-from numpy.typing import NDArray
 from sklearn.base import BaseEstimator
 from sklearn.exceptions import NotFittedError
 
@@ -15,13 +15,14 @@ from semicontour._contours import Maps, predict_window, suppress
 from semicontour._errors import InputError
 from semicontour._hierarchy import Hierarchy, build_hierarchy
 from semicontour._inputs import Plane, Source, gather, measure_levels, split_planes
-from semicontour._model import Model
+from semicontour._model import MAX_OBJECT_SIZE, Model
 from semicontour._model.file import load_model, save_model
 from semicontour._model.report import Report
 from semicontour._training.recipe import PRESETS, Recipe
 from semicontour._training.stages import train
 from semicontour._workers import Progress, Workers
 
+MAX_PIXELS = 2**30  # of a result in memory
 SAVED = ("preset", "semi_supervised", "object_size", "channel_axis", "random_state")
 
 
@@ -126,7 +127,7 @@ class SemiContour(BaseEstimator):
 
     def predict_proba(
         self, image: Any, *, thin: bool = False, progress: Progress | None = None
-    ) -> NDArray[np.float32]:
+    ) -> Any:
         """Return the probability of a contour at each pixel.
 
         Parameters
@@ -141,19 +142,20 @@ class SemiContour(BaseEstimator):
         Returns
         -------
         contours : (..., Y, X) ndarray of float32
-            In 0..1. For a dask or zarr image, a dask array that is computed in tiles.
+            In 0..1. For a dask or zarr image, a dask array that is computed in tiles,
+            unless `thin`.
         """
         if _is_lazy(image) and not thin:
             from semicontour._large import lazy_contours
 
             return lazy_contours(self._model(), image)
-        planes, stack_shape = split_planes(image, self._model().layout)
+        planes, stack_shape = self._planes(image)
         contours = np.empty((len(planes), *planes[0].shape), np.float32)
         for out, maps in zip(contours, self._maps(planes, self._workers(progress)), strict=True):
             out[:] = suppress(maps.contours) if thin else maps.contours
         return contours.reshape(*stack_shape, *planes[0].shape)
 
-    def predict(self, image: Any, *, progress: Progress | None = None) -> NDArray[np.int32]:
+    def predict(self, image: Any, *, progress: Progress | None = None) -> Any:
         """Return the objects at the default cut.
 
         Parameters
@@ -181,7 +183,7 @@ class SemiContour(BaseEstimator):
             As in `predict_proba`.
         """
         model, workers = self._model(), self._workers(progress)
-        planes, stack_shape = split_planes(image, model.layout)
+        planes, stack_shape = self._planes(image)
         slices = [build_hierarchy(model, maps, workers) for maps in self._maps(planes, workers)]
         return Hierarchy._stack(slices, stack_shape)
 
@@ -207,6 +209,15 @@ class SemiContour(BaseEstimator):
         estimator = cls(**{key: model.settings[key] for key in SAVED if key in model.settings})
         estimator.model_ = model
         return estimator
+
+    def _planes(self, image: Any) -> tuple[list[Plane], tuple[int, ...]]:
+        planes, stack_shape = split_planes(image, self._model().layout)
+        if (size := len(planes) * math.prod(planes[0].shape)) > MAX_PIXELS:
+            raise InputError(
+                f"{planes[0].source.name} has {size:,} pixels; the limit in memory is "
+                f"{MAX_PIXELS:,}. Give predict a dask or zarr array, or use the command line."
+            )
+        return planes, stack_shape
 
     def _maps(self, planes: list[Plane], workers: Workers) -> Iterator[Maps]:
         for i, plane in enumerate(planes):
@@ -234,9 +245,11 @@ class SemiContour(BaseEstimator):
 
     def _size(self) -> float | None:
         size: Any = self.object_size
-        if size is not None and not (isinstance(size, Real) and 1 <= float(size) <= 1e5):
+        if size is not None and not (
+            isinstance(size, Real) and 1 <= float(size) <= MAX_OBJECT_SIZE
+        ):
             raise InputError(f"object_size is {size!r}. Give a diameter in pixels, or None.")
-        return size and float(size)
+        return None if size is None else float(size)
 
     def _rng(self) -> np.random.Generator:
         seed = self.random_state

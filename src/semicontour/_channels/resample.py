@@ -12,7 +12,7 @@ class Taps(NamedTuple):
     """How the pixels along one axis of a result are mixed from those of the source."""
 
     span: slice  # the source pixels that are needed
-    index: NDArray[np.uint32]  # (n, k), counted from the span's start
+    source: NDArray[np.uint32]  # (n, k), counted from the span's start
     weight: NDArray[np.float32]  # (n, k), each row sums to 1
 
 
@@ -50,9 +50,9 @@ def resample(source: NDArray[np.float32], rows: Taps, cols: Taps) -> NDArray[np.
     source = np.ascontiguousarray(source, np.float32)
     if source.shape[1:] != (rows.span.stop - rows.span.start, cols.span.stop - cols.span.start):
         raise ValueError(f"{source.shape} is not the span {rows.span}, {cols.span}")
-    result = np.zeros((len(source), len(rows.index), len(cols.index)), np.float32)
+    result = np.zeros((len(source), len(rows.source), len(cols.source)), np.float32)
     for plane, out in zip(source, result, strict=True):
-        _mix(plane, rows.index, rows.weight, cols.index, cols.weight, out)
+        _mix(plane, rows.source, rows.weight, cols.source, cols.weight, out)
     return result
 
 

@@ -47,7 +47,8 @@ def grow_tree(
     order = np.arange(len(positions))
     target = np.zeros(len(order), np.float32)
     bounds = np.array([[0, len(order)]])
-    all_bounds, all_splits = [], []
+    all_bounds: list[NDArray[np.int64]] = []
+    all_splits: list[NDArray[np.int64]] = []
     while len(bounds):
         if transfer is None:
             map_labels(described, order, bounds, target)

@@ -106,7 +106,7 @@ def find_splits(
         for i in range(m):
             place = start + i * n // m
             row, level = values[order[place], first:], np.int16(target[place] * LARGEST / largest)
-            total += level
+            total += int(level)
             for k in range(N_THRESHOLDS):
                 copy = repeated[k * n_candidates :]
                 for f in range(n_candidates):

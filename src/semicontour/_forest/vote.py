@@ -44,13 +44,11 @@ class Voters:
         leaves = np.empty((n_rows, n_cols, self._roots.shape[2]), np.int32)
         maps = np.empty((2, *self._shape), np.float32)
         workers.bands(
-            lambda *rows: _walk(channels, self._nodes, self._roots, margin, *rows, leaves),
+            lambda a, b: _walk(channels, self._nodes, self._roots, margin, a, b, leaves),
             n_rows,
             most=64,
         )
-        workers.bands(
-            lambda *rows: _stamp(self._patches, leaves, margin, *rows, maps), len(maps[0])
-        )
+        workers.bands(lambda a, b: _stamp(self._patches, leaves, margin, a, b, maps), len(maps[0]))
         return maps
 
 

@@ -19,8 +19,7 @@ class MergeTree(NamedTuple):
 
 def merge_regions(graph: Graph, speck: float) -> MergeTree:
     """Merge a connected graph's regions in the order of `border_strength`."""
-    copies = (part.copy() for part in (graph.ends, graph.borders, graph.regions))
-    return MergeTree(*_merge(*copies, speck))
+    return MergeTree(*_merge(graph.ends.copy(), graph.borders.copy(), graph.regions.copy(), speck))
 
 
 @kernel
@@ -57,7 +56,7 @@ def _merge(
     # Each region lists its half-borders: 2 e + side stands for the end `side` of border e.
     first, following = np.full(n, -1, np.int64), np.empty(2 * len(ends), np.int64)
     degree, node = np.zeros(n, np.int64), np.arange(n)
-    between = {-1: -1}
+    between = {np.int64(-1): -1}  # two regions' border; the entry tells numba the types
     for e in range(len(ends)):
         between[np.int64(ends[e, 0]) * n + ends[e, 1]] = e
         for side in range(2):

@@ -1,6 +1,6 @@
 """What training learns, and the file that keeps it."""
 
-from semicontour._model.model import Model
+from semicontour._model.model import MAX_OBJECT_SIZE, Model
 from semicontour._model.report import Report
 
-__all__ = ["Model", "Report"]
+__all__ = ["MAX_OBJECT_SIZE", "Model", "Report"]

@@ -69,7 +69,7 @@ def _teach_and_learn(
 ) -> tuple[Cascade, bool | None]:
     """Grow a cascade on the paint, then another on the paint and the first one's labels."""
     two_rounds = recipe.self_training and len(tiles) > 0
-    palettes = workers.map(palette, [one.image for one in (*lesson.examples, *tiles)])
+    palettes = workers.map(palette, [e.image for e in lesson.examples] + [t.image for t in tiles])
     presumed = 0 if lesson.tiling else recipe.presumed  # among cells alone there is no background
     painted = [
         (lesson.examples, 1 - presumed),

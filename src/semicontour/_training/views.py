@@ -71,7 +71,7 @@ def make_views(
         image = np.empty((len(example.image), SIDE, SIDE), np.float32)
         warp_image(example.image, transform, image)
         if rng.random() < recipe.matched:
-            augment.match_histogram(image, own_palette, palettes[rng.integers(len(palettes))])
+            augment.match_histogram(image, own_palette, palettes[int(rng.integers(len(palettes)))])
         if recipe.augmented:
             augment.relight(image, rng)
         bank.image_channels(image, channels[i, :n_image])
