@@ -93,6 +93,7 @@ def test_dropped_models_and_projects_open(window, napari_plugin, cells, cells_mo
     rig.viewer.add_image(cells.image, name="a")
     rig.viewer.open(tmp_path / "m.semicontour", plugin=plugin)
     apply = rig.viewer.window.add_plugin_dock_widget(plugin, "Apply a model")[1]
+    rig.until(lambda: rig.state.model is not None and apply.run.start.isEnabled())
     rig.click(apply.run.start)
     assert apply.model.name.text() == "m.semicontour"
     assert_array_equal(rig.layers["a segments"].data, cells_model.predict(cells.image))

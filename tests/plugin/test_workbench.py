@@ -118,10 +118,12 @@ def test_choosing_an_image_shows_it_with_its_own_layers_only(segmented):
 
 def test_the_slider_and_the_rules_cut_every_image(segmented, cells, cells_model):
     widget, tree = segmented.widget, cells_model.hierarchy(cells.image)
-    widget.results.slider.setValue(2)
+    widget.results.slider.setValue(20)
+    threshold = segmented.state.cut.threshold
+    assert 0 < threshold < cells_model.threshold_ / 2
     widget.proofreading.min_size.setValue(30)
     segmented.click(widget.proofreading.drop_edge)
-    assert_array_equal(objects(segmented, "a"), tree.cut(0.01, min_size=30, drop_edge=True))
+    assert_array_equal(objects(segmented, "a"), tree.cut(threshold, min_size=30, drop_edge=True))
     segmented.click(widget.results.reset)
     assert_array_equal(objects(segmented, "a"), tree.cut(min_size=30, drop_edge=True))
 
