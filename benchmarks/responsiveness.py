@@ -92,7 +92,7 @@ def walk(scratch: Path, preset: str) -> None:
         with watch.timing("... until its thread has ended"):
             watch.until(lambda: not state.work.thread_alive)
     with work("Twenty steps of the slider"):
-        for step in range(40, 80, 2):
+        for step in range(60, 100, 2):
             widget.results.slider.setValue(step)
             watch.pause(0.05)
     with work("Choosing another image"):

@@ -7,7 +7,6 @@ import tempfile
 from pathlib import Path
 from unittest.mock import patch
 
-import numpy as np
 from PIL import Image
 from qtpy.QtCore import QPoint
 from qtpy.QtTest import QTest
@@ -77,9 +76,9 @@ def main() -> None:
     widget.images.list.setCurrentItem(widget.images.list.topLevelItem(3))
     click(widget.results.boxes["contours"])
     cuts = []
-    for share in (0.3, 1, 1.35):
-        threshold = np.clip(share * widget.bench.state.model.threshold_, 0, 0.9)
-        widget.results.slider.setValue(round(threshold * widget.results.slider.maximum()))
+    automatic = widget.results.slider.value()
+    for share in (0.4, 1, 1.4):
+        widget.results.slider.setValue(round(share * automatic))
         cuts.append(tile())
     save("slider", side_by_side(*cuts))
     click(widget.results.reset, widget.proofreading.tools["split"])

@@ -19,9 +19,12 @@ _TIPS = {
 class ResultsPanel(Panel):
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
+        self._step = 1 / STEPS
         self.slider = QSlider(Qt.Orientation.Horizontal)
         self.slider.setRange(0, STEPS)
-        self.slider.valueChanged.connect(lambda step: self.do(self._cut_at, step / STEPS))
+        self.slider.valueChanged.connect(
+            lambda step: self.do(self._cut_at, min(1, step * self._step))
+        )
         self.reset = self.button("Auto", "Back to the model's own cut.", self._cut_at, None)
         self.row(QLabel("Finer"), self.slider, QLabel("Coarser"), self.reset, grow=self.slider)
         self.boxes = {
@@ -35,10 +38,12 @@ class ResultsPanel(Panel):
         self.setEnabled(state.model is not None)
         threshold = state.cut.threshold
         self.reset.setEnabled(threshold is not None)
-        if threshold is None:
-            threshold = 0.5 if state.model is None else state.model.threshold_
+        usual = 0.5 if state.model is None else state.model.threshold_
+        threshold = usual if threshold is None else threshold
+        # Beyond twice the model's own cut, an image is one region.
+        self._step = min(1, max(2 * usual, 0.1)) / STEPS
         with silently(self.slider, *self.boxes.values()):
-            self.slider.setValue(round(threshold * STEPS))
+            self.slider.setValue(round(threshold / self._step))
             for kind, box in self.boxes.items():
                 box.setChecked(state.view.shown[kind])
         self.slider.setToolTip(plain_tip(f"Threshold {threshold:.3f}, for every image."))
