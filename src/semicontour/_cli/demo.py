@@ -42,12 +42,12 @@ def run(args: Namespace) -> int:
 
 
 def _obstacle_to_napari() -> str | None:
-    if find_spec("napari") is None:
-        return 'napari is not installed (pip install "napari-semicontour[all]")'
     screen = os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")
     hidden = os.environ.get("QT_QPA_PLATFORM") in ("offscreen", "minimal")
     if hidden or not (screen or sys.platform in ("win32", "darwin")):
         return "There is no display"
+    if find_spec("napari") is None:
+        return 'napari is not installed (pip install "napari-semicontour[all]")'
     # Qt aborts the process if it lacks a library or cannot reach the display, so another tries.
     if subprocess.run([sys.executable, "-c", _OPEN_A_WINDOW], capture_output=True).returncode:
         return "Qt is missing or cannot open a window"

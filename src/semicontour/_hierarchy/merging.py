@@ -71,7 +71,7 @@ def _merge(
             queued, e = heapq.heappop(queue)
             if alive[e]:
                 strength = border_strength(e, ends, sums, regions, speck)
-                if strength <= queued:
+                if not strength > queued:  # written so, a NaN cannot loop for ever
                     break
                 heapq.heappush(queue, (strength, e))  # its regions have grown since
         kept, gone = np.int64(ends[e, 0]), np.int64(ends[e, 1])
