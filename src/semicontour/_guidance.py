@@ -20,7 +20,7 @@ class Spot(NamedTuple):
 
     image: int  # the index of its map
     position: tuple[int, ...]  # in that map's axes
-    score: float  # the mean uncertainty around it, lowered for the paint that its plane has
+    score: float  # the mean uncertainty around it
 
 
 def map_uncertainty(hierarchy: Hierarchy) -> NDArray[np.float32]:
@@ -48,8 +48,6 @@ def suggest_spots(
 ) -> list[Spot]:
     """Find the unpainted places, each the size of an object, with the most uncertainty.
 
-    Planes with little paint come first.
-
     Parameters
     ----------
     uncertainties : list of (..., Y, X) ndarray
@@ -75,14 +73,8 @@ def suggest_spots(
                 f"{doubt.shape}. Paint on a layer of the image's size, and train again."
             )
         for index in np.ndindex(doubt.shape[:-2]):
-            strokes = None if paint is None else paint[index]
-            n_painted = 0 if strokes is None else ndi.label(strokes, np.ones((3, 3)))[1]
-            peaks = _peaks(_gain(doubt[index], strokes, size), size, n)
-            # Doubt alone would lead again and again to the one oddest image.
-            spots += [
-                Spot(image, (*index, y, x), score / (1 + n_painted + k) ** 2)
-                for k, (y, x, score) in enumerate(peaks)
-            ]
+            gain = _gain(doubt[index], None if paint is None else paint[index], size)
+            spots += [Spot(image, (*index, y, x), score) for y, x, score in _peaks(gain, size, n)]
     return sorted(spots, key=lambda spot: -spot.score)[:n]
 
 

@@ -1,4 +1,4 @@
-"""Takes the user to where paint would teach the most."""
+"""Takes the user to where the model is least sure."""
 
 from collections.abc import Iterator
 from functools import partial
