@@ -14,7 +14,8 @@ from semicontour._errors import InputError
 TABLES = {  # name: module, function, help
     "reference": ("reference", "table", "our metrics beside the official BSDS500 benchmark's"),
     "tasks": ("microscopy", "tasks", "the microscopy tasks beside the peers: F1 and ODS"),
-    "unlabeled": ("microscopy", "unlabeled", "the gain from unlabeled images"),
+    "unlabeled": ("microscopy", "unlabeled", "the gain from unlabeled data"),
+    "others": ("microscopy", "others", "the part of that gain which the unpainted images give"),
     "cut": ("microscopy", "cut", "the default cut against the best one"),
     "quick": ("microscopy", "quick", "the quick preset against the pixel forest"),
     "parts": ("microscopy", "parts", "what each part of the method adds"),
@@ -42,7 +43,7 @@ def build_parser() -> argparse.ArgumentParser:
     add("--fresh", action="store_true", help="run again what has been run before")
     add("--keep-stale", action="store_true", help="reuse runs even if the code has changed since")
     add("--tasks", nargs="+", metavar="NAME", help="microscopy tasks, by the start of their names")
-    add("--paint", nargs="+", choices=["traced", "sparse"])
+    add("--paint", nargs="+", choices=["traced", "sparse", "one-image"])
     add("--methods", nargs="+", choices=[*VARIANTS, *PEERS])
     add("--seeds", "--draws", nargs="+", type=int, help="they also draw the labelled photographs")
     add("--labelled", nargs="+", type=int, metavar="N", help="numbers of labelled photographs")

@@ -13,7 +13,7 @@ def _supervised(**changes: Any) -> dict[str, Any]:
     return {"preset": replace(DEFAULT, **changes), "semi_supervised": False}
 
 
-_ONE_FOREST = {"stages": DEFAULT.stages[-1:], "choose_channels": False}
+_ONE_FOREST = {"stages": DEFAULT.stages[-1:], "n_taps": 0}
 
 # name: (title, arguments of SemiContour). The `parts` table lists them all, in this order.
 VARIANTS: dict[str, tuple[str, dict[str, Any]]] = {
@@ -21,7 +21,7 @@ VARIANTS: dict[str, tuple[str, dict[str, Any]]] = {
     "paper": ("Paper", {"preset": "paper"}),
     "one-forest": ("One forest", _supervised(**_ONE_FOREST, augmented=False)),
     "augmented": ("+ augmented views", _supervised(**_ONE_FOREST)),
-    "cascade": ("+ second stage", _supervised(choose_channels=False)),
+    "cascade": ("+ second stage", _supervised(n_taps=0)),
     "supervised": ("Supervised", {"semi_supervised": False}),
     "presumed": ("+ presumed background", {"preset": replace(DEFAULT, n_tiles=0)}),
     "default": ("Default", {}),

@@ -14,7 +14,8 @@ from benchmarks.peers import CONTOUR, fit_peer
 from benchmarks.tasks import Task, find_tasks
 
 KINDS = ("traced", "sparse")
-CUTS = np.arange(1, 40) / 40
+ONE_IMAGE = "one-image"  # the sparse paint of one image, which the seed chooses
+CUTS = np.arange(2, 24) / 40
 
 Lookup = Callable[[str, str], float]
 """From a method and a figure's name to that figure on one task, averaged over the seeds."""
@@ -38,7 +39,12 @@ def tasks(options: Options) -> str:
 
 def unlabeled(options: Options) -> str:
     columns = _compare(("supervised", "f1"), ("default", "f1"), "Supervised", "Default")
-    return _by_task(options, "F1 from unlabeled images", columns, ["sparse"], seeds=[0, 1, 2])
+    return _by_task(options, "F1 from unlabeled data", columns, ["sparse"], seeds=[0, 1, 2])
+
+
+def others(options: Options) -> str:
+    columns = _compare(("presumed", "f1"), ("default", "f1"), "Painted images alone", "Default")
+    return _by_task(options, "F1 from the other images", columns, [ONE_IMAGE, "sparse"], [0, 1, 2])
 
 
 def cut(options: Options) -> str:
@@ -106,7 +112,8 @@ def run(options: Options, task: Task, kind: str, method: str, seed: int) -> Run:
 
 def _run_product(task: Task, kind: str, method: str, seed: int) -> Run:
     start = time.perf_counter()
-    model = task.fit(estimator(method, seed), kind)
+    model = estimator(method, seed)
+    model = task.fit_one(model, seed) if kind == ONE_IMAGE else task.fit(model, kind)
     seconds = time.perf_counter() - start
     trees = [model.hierarchy(task.images[key]) for key in task.scored]
     f1 = {float(t): task.f1([tree.cut(t) for tree in trees]) for t in (*CUTS, model.threshold_)}

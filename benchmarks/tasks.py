@@ -55,6 +55,14 @@ class Task:
         unlabeled = self.unlabeled() if unlabeled is None else unlabeled
         return model.fit(images, self.paint(kind), unlabeled, complete=kind == "traced")
 
+    def fit_one(self, model: Any, index: int) -> Any:
+        """Fit on the sparse paint of one image; the other painted ones join the unlabeled."""
+        images = [self.images[key] for key in self.painted]
+        index %= len(images)
+        return model.fit(
+            [images.pop(index)], [self.paint("sparse")[index]], images + self.unlabeled()
+        )
+
     def f1(self, segmentations: Sequence[np.ndarray]) -> float:
         truths = [self.truth[key] for key in self.scored]
         return object_scores(segmentations, truths, min_size=SMALLEST_OBJECT).f1

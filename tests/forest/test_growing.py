@@ -81,7 +81,7 @@ def test_a_tree_learns_the_contours_from_the_channel_that_shows_them(tokens, tre
 
 
 def test_the_papers_leaves_keep_one_tokens_label(tokens, growth, trees):
-    paper = replace(growth, medoid=True, two_classes=True)
+    paper = replace(growth, taper=0, medoid=True, two_classes=True)
     tree = grow_tree(tokens, np.arange(2), paper, np.random.default_rng(0))
     assert np.unique(tree.patches).tolist() == [0, 255]
     assert len(np.unique(trees[0].patches)) > 50

@@ -3,6 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from semicontour._forest.forest import LEAF, join
+from semicontour._forest.leaves import taper
 from semicontour._forest.vote import Voters
 from semicontour._workers import SERIAL, Workers
 
@@ -25,7 +26,15 @@ def test_votes_are_the_mean_of_the_leaves_reached(tokens, trees, n_jobs):
                 tree = trees[((row % 2 * 2 + col % 2) * 2 + k) % 3]
                 expected[:, y - 6 : y + 6, x - 6 : x + 6] += walk(tree, channels, y, x)
     found = Voters(join(trees, 2), (72, 80)).vote(channels, 8, Workers(n_jobs))
-    assert_allclose(found, expected / (255 * 2 * 36), atol=1e-6)
+    assert_allclose(found, expected * trees[0].gains[0] / (255 * 2 * 36), atol=1e-6)
+
+
+def test_tapered_votes_still_add_up_to_one(tokens, trees):
+    sure = trees[0]._replace(patches=np.full_like(trees[0].patches, 255))
+    tapered = taper(sure, 3)
+    assert tapered.patches[0, 0, 0, 0] < 20 < 250 < tapered.patches[0, 6, 6, 0]
+    found = Voters(tapered, (72, 80)).vote(tokens.channels[0], 8, SERIAL)
+    assert_allclose(found[:, 14:-14, 14:-14], 1, atol=0.01)
 
 
 def test_channels_that_would_be_overrun_are_refused(tokens, trees):

@@ -20,7 +20,7 @@ if __name__ == "__main__":
         growth=Growth(min_leaf=24),
         scales=(1.0, 1.5),
         n_views=40,
-        choose_channels=False,
+        n_taps=48,
         self_training=False,
     )
     model = SemiContour(preset=recipe, random_state=0).fit(images[:1], sample.paint[:1])

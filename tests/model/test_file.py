@@ -14,11 +14,15 @@ from numpy.testing import assert_allclose, assert_array_equal
 from semicontour import InputError, SemiContour
 from semicontour._model import file as model_file
 
-VERSION_1 = Path(__file__).with_name("version-1.semicontour")
+FIXTURES = [
+    Path(__file__).with_name(f"version-{version}.semicontour")
+    for version in range(1, model_file.VERSION + 1)
+]
+NEWEST = FIXTURES[-1]
 
 
 def members():
-    with zipfile.ZipFile(VERSION_1) as archive:
+    with zipfile.ZipFile(NEWEST) as archive:
         return {name: archive.read(name) for name in archive.namelist()}
 
 
@@ -43,6 +47,11 @@ def with_record(**changes):
     )
 
 
+def with_stage(**changes):
+    first, last = json.loads(members()["model.json"])["stages"]
+    return with_record(stages=[first, last | changes])
+
+
 def setting(index, value):
     def change(array):
         array.flat[index % array.size] = np.array(value).astype(array.dtype)
@@ -55,9 +64,14 @@ def read(data):
     return SemiContour._from_model(model_file.read_model(io.BytesIO(data), "cells.semicontour"))
 
 
-def test_a_version_1_file_opens_and_predicts_what_it_did():
-    model = SemiContour.load(VERSION_1)
-    with np.load(VERSION_1.with_suffix(".npz")) as then:
+@pytest.mark.parametrize("saved_again", [False, True])
+@pytest.mark.parametrize("path", FIXTURES, ids=lambda path: path.stem)
+def test_a_file_of_any_version_predicts_what_it_did(path, saved_again, tmp_path):
+    model = SemiContour.load(path)
+    if saved_again:
+        model.save(tmp_path / path.name)
+        model = SemiContour.load(tmp_path / path.name)
+    with np.load(path.with_suffix(".npz")) as then:
         assert_allclose(model.predict_proba(then["image"]), then["contours"], atol=0.02)
         assert model.predict(then["image"]).max() == then["objects"].max() > 5
     assert model.report_.paint[0][1].endswith("background marked")
@@ -76,7 +90,7 @@ def test_a_saved_model_is_the_same_model(quick_model, sample, tmp_path):
 
 
 def test_a_failed_save_leaves_the_earlier_file(tmp_path):
-    model, path = SemiContour.load(VERSION_1), tmp_path / "a.semicontour"
+    model, path = SemiContour.load(NEWEST), tmp_path / "a.semicontour"
     path.write_bytes(b"earlier")
     model.model_ = replace(model.model_, mixing=np.array([object()]))
     with pytest.raises(ValueError, match="pickle"):
@@ -86,18 +100,23 @@ def test_a_failed_save_leaves_the_earlier_file(tmp_path):
 
 DAMAGED = {
     "empty": lambda: b"",
-    "cut short": lambda: VERSION_1.read_bytes()[:-200],
+    "cut short": lambda: NEWEST.read_bytes()[:-200],
     "foreign": lambda: packed({"data.pkl": b"."}),
     "pickled": lambda: with_array("mixing.npy", lambda a: a.astype(object)),
     "child out of range": lambda: with_array("stage0/left.npy", setting(0, 2**30)),
     "child in a circle": lambda: with_array("stage0/left.npy", setting(0, 0)),
     "root out of range": lambda: with_array("stage1/roots.npy", setting(0, -5)),
-    "guide in the first stage": lambda: with_array("stage0/feature.npy", setting(0, 60)),
+    "channel out of range": lambda: with_array("stage0/feature.npy", setting(0, 75)),
+    "a tap on a learned channel": lambda: with_array("stage0/taps.npy", setting(0, 71)),
+    "tap out of range": lambda: with_array("stage1/taps.npy", setting(1, 13)),
+    "a tap missing": lambda: with_array("stage1/taps.npy", lambda a: a[:-4]),
+    "a weight of NaN": lambda: with_array("stage1/weights.npy", setting(0, np.nan)),
+    "a gain of zero": lambda: with_stage(gains=[1, 0]),
     "offset out of range": lambda: with_array("stage1/feature.npy", setting(1, -128)),
     "a leaf missing": lambda: with_array("stage1/patches.npy", lambda a: a[:-1]),
     "a huge scale": lambda: with_record(scale=1e6),
     "a threshold of NaN": lambda: with_record(threshold=float("nan")),
-    "too many votes": lambda: with_record(votes=[1, 999]),
+    "too many votes": lambda: with_stage(votes=999),
 }
 
 
@@ -108,8 +127,8 @@ def test_a_damaged_file_is_named(fault):
 
 
 def test_a_newer_file_asks_for_an_update():
-    with pytest.raises(InputError, match=r"version 2.*Update"):
-        read(with_record(version=2, votes="laid out otherwise"))
+    with pytest.raises(InputError, match=r"version 99.*Update"):
+        read(with_record(version=99, stages="laid out otherwise"))
 
 
 def test_a_missing_file_is_named(tmp_path):
@@ -130,19 +149,26 @@ JSON = st.recursive(
     lambda inner: st.lists(inner, max_size=3) | st.dictionaries(st.text(max_size=3), inner),
     max_leaves=4,
 )
-ARRAYS = ["mixing", *(f"stage{i}/{n}" for i in "01" for n in ("roots", "feature", "left"))]
+ARRAYS = ["mixing", *(f"stage{i}/{n}" for i in "01" for n in ("roots", "feature", "left", "taps"))]
 
 
 @st.composite
 def damage(draw):
-    kind, place = draw(st.sampled_from(["byte", "record", "array"])), draw(st.integers(0, 10**6))
+    kind, place = (
+        draw(st.sampled_from(["byte", "record", "stage", "array"])),
+        draw(st.integers(0, 10**6)),
+    )
     if kind == "record":
-        key = draw(st.sampled_from([*model_file.PLAIN, "votes", "version"]))
+        key = draw(st.sampled_from([*model_file.PLAIN, "stages", "version"]))
         return with_record(**{key: draw(JSON)})
+    if kind == "stage":
+        return with_stage(
+            **{draw(st.sampled_from(["votes", "filters", "gains", "haze"])): draw(JSON)}
+        )
     if kind == "array":
         name, value = draw(st.sampled_from(ARRAYS)), draw(st.integers(-130, 130))
         return with_array(f"{name}.npy", setting(place, value))
-    data = bytearray(VERSION_1.read_bytes())
+    data = bytearray(NEWEST.read_bytes())
     data[draw(st.sampled_from([place % len(data), -1 - place % 900]))] ^= draw(st.integers(1, 255))
     return bytes(data)
 

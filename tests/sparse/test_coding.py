@@ -4,8 +4,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.linear_model import orthogonal_mp
 from threadpoolctl import threadpool_info
 
+from semicontour._blas import serial_blas
 from semicontour._sparse import encode
-from semicontour._sparse.blas import serial_blas
 from semicontour._sparse.coding import pursue
 from semicontour._workers import SERIAL, Workers
 

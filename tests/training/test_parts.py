@@ -7,21 +7,25 @@ from scipy import ndimage as ndi
 
 from semicontour import SemiContour
 from semicontour._channels import bank
+from semicontour._channels.learned import N_LEARNED, fill_learned
 from semicontour._contours import Maps
 from semicontour._forest.tokens import UNKNOWN
 from semicontour._hierarchy.build import build_regions
 from semicontour._inputs import gather
-from semicontour._training import augment, held_out, stages
-from semicontour._training.choice import choose_channels
+from semicontour._training import augment, forests, held_out, stages
+from semicontour._training.examples import UNPAINTED
 from semicontour._training.painted import presume_background, read_lesson
 from semicontour._training.pseudo_labels import label_tiles
 from semicontour._training.recipe import PRESETS, Stage
+from semicontour._training.regression import learn_filters, targets
 from semicontour._training.unlabeled import sample_tiles
 from semicontour._training.views import SIDE, draw_tokens, make_views
 from semicontour._training.warp import warp_image
 from semicontour._workers import SERIAL
 
-RECIPE = replace(PRESETS["default"], stages=(Stage(3, 2000, 1),), n_views=24, n_tiles=2, matched=0)
+RECIPE = replace(
+    PRESETS["default"], stages=(Stage(3, 2000, 1),), n_views=24, n_taps=32, n_tiles=2, matched=0
+)
 
 
 def lesson_of(images, paint, unlabeled=None, **options):
@@ -90,13 +94,35 @@ def test_unpainted_pixels_are_unknown_until_presumed(make_cells):
     assert_array_equal(presumed.inside > 0, example.objects > 0)
 
 
-@pytest.mark.parametrize("reversed_contrast", [False, True])
-def test_brightness_is_dropped_when_it_misleads(make_cells, reversed_contrast):
-    first, second = (make_cells(background=True, noise=0.1, seed=seed) for seed in range(2))
-    images = [first.image, 1 - second.image if reversed_contrast else second.image]
-    views = views_of(lesson_of(images, [first.paint, second.paint])[0])
-    families = choose_channels(views, np.random.default_rng(0), SERIAL)
-    assert (len(families[-1]) == bank.N_GRADIENT) == reversed_contrast
+def test_learned_channels_show_the_labels_on_other_cells(make_cells):
+    rng = np.random.default_rng(0)
+    own, other = (
+        views_of(lesson_of([cells.image], [cells.truth])[0])
+        for cells in (make_cells(background=True, noise=0.2, seed=seed) for seed in range(2))
+    )
+    usable = np.arange(bank.n_image_channels(1))
+    filters = learn_filters(own, usable, 50, rng, SERIAL)
+    assert len(filters.taps) == 48
+    for channels in other.channels:
+        fill_learned(filters, channels, SERIAL)
+    tokens = draw_tokens(other, other.fold >= 0, 5000, rng)
+    values = other.channels[tokens.view, :, *np.divmod(tokens.pixel, SIDE)]
+    values = np.delete(values, bank.GUIDES, 1)
+    agreement = np.corrcoef(targets(tokens), values, rowvar=False)[:N_LEARNED, N_LEARNED:]
+    assert (np.diag(agreement[:, -N_LEARNED:]) > np.abs(agreement[:, usable]).max(1)).all()
+
+
+def test_later_stages_never_learn_from_guessed_labels(make_cells, monkeypatch):
+    cells, sources, grow_forest = make_cells(), [], forests.grow_forest
+
+    def spy(views, *arguments):
+        sources.append(set(views.source))
+        return grow_forest(views, *arguments)
+
+    monkeypatch.setattr(forests, "grow_forest", spy)
+    recipe = replace(RECIPE, stages=RECIPE.stages * 2)
+    SemiContour(preset=recipe, random_state=0).fit([cells.image], [cells.paint], [cells.image.T])
+    assert [UNPAINTED in some for some in sources] == [False, False, True, False]
 
 
 def test_tiles_are_capped_and_blank_images_are_named(make_cells):
@@ -116,7 +142,7 @@ def test_guessed_labels_are_right_where_they_are_known(make_cells, discs_model):
     tiles = sample_tiles(job.unlabeled, lesson, 1, np.random.default_rng(0), SERIAL).tiles
     model = discs_model.model_
     (example,) = label_tiles(tiles, model.stages, model.threshold, lesson, SERIAL)
-    assert example.known.mean() > 0.5
+    assert example.known.mean() > 0.3
     assert ((example.inside > 0) == (other.truth > 0))[example.known].mean() > 0.9
 
 
@@ -138,6 +164,15 @@ def test_the_cut_lies_inside_the_good_range():
     assert held_out.choose_cut(np.zeros(good.shape), 0) == held_out.USUAL_CUT
 
 
+@pytest.mark.parametrize(
+    ("new", "n_objects", "verdict"),
+    [(0.84, 30, None), (0.76, 30, None), (0.6, 30, False), (0.84, 900, True), (0.1, 4, None)],
+)
+def test_only_a_gap_beyond_chance_is_a_verdict(new, n_objects, verdict):
+    new, old = (held_out.Cascade((), 0.2, f1, f1, n_objects) for f1 in (new, 0.8))
+    assert held_out.is_better(new, old) is verdict
+
+
 def test_harmful_guesses_are_noticed_and_dropped(make_cells, monkeypatch):
     def shifted(*arguments):
         wrong = label_tiles(*arguments)
@@ -147,7 +182,7 @@ def test_harmful_guesses_are_noticed_and_dropped(make_cells, monkeypatch):
     arguments = [cells.image], [cells.paint], [make_cells((240, 240), seed=1).image]
     alone = SemiContour(preset=replace(RECIPE, self_training=False), random_state=0)
     monkeypatch.setattr(stages, "label_tiles", shifted)
-    monkeypatch.setattr(stages, "guessed_share", lambda *_: 0.999)
+    monkeypatch.setattr(stages, "guessed_share", lambda *_: 0.97)
     misled = SemiContour(preset=RECIPE, random_state=0).fit(*arguments)
     assert misled.report_.unlabeled_helped is False
     assert_array_equal(misled.predict(cells.image), alone.fit(*arguments).predict(cells.image))

@@ -1,30 +1,34 @@
 """The channels that trees look at, one byte a pixel.
 
 A stack of channels holds, in order: the colours, their gradients, the further channels that
-microscopy needs, and the guide channels, which are made from the previous forest's output.
+microscopy needs, the guide channels, which are made from the previous forest's output, and the
+learned channels.
 """
-
-from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
 
 from semicontour._channels import filters
 from semicontour._channels.filters import Bytes, Floats
+from semicontour._channels.learned import N_LEARNED
 
 N_GRADIENT = 10  # a magnitude and four orientations, at two scales
 N_FURTHER = 14  # for each colour
 N_GUIDE = 16
+GUIDES = slice(-N_GUIDE - N_LEARNED, -N_LEARNED)  # of a stack
 IMAGE_REACH = 34  # how far, in pixels, an image's channels look
 GUIDE_REACH = 14
 LINES = (((0, 2), (2, 0)), ((2, 2), (2, -1)), ((2, 0), (0, 2)), ((2, -2), (2, 1)))
-
-Maker = Callable[[Floats, Bytes], None]
 
 
 def n_image_channels(n_colours: int) -> int:
     """Return how many channels `image_channels` makes."""
     return n_colours * (1 + N_FURTHER) + N_GRADIENT
+
+
+def n_channels(n_colours: int) -> int:
+    """Return how many channels a stack has."""
+    return n_image_channels(n_colours) + N_GUIDE + N_LEARNED
 
 
 def colours(image: Floats) -> Floats:
@@ -87,12 +91,10 @@ def guide_channels(maps: Floats, out: Bytes) -> None:
         filters.quantise(level, 0, 255, out[13 + i])
 
 
-def families(n_channels: int) -> list[NDArray[np.int64]]:
-    """Return the gradient channels of a stack with guides; those and its ridges; and all."""
-    n = (n_channels - N_GUIDE - N_GRADIENT) // (1 + N_FURTHER)
-    gradients = np.arange(n, n + N_GRADIENT)
-    ridges = n + N_GRADIENT + np.arange(n)[:, None] * N_FURTHER + np.r_[2:6, 8:N_FURTHER]
-    return [gradients, np.r_[gradients, ridges.ravel()], np.arange(n_image_channels(n))]
+def edge_channels(n_colours: int) -> NDArray[np.int64]:
+    """Return the gradient, ridge and line channels, which show neither brightness nor colour."""
+    further = n_colours + N_GRADIENT + np.arange(n_colours)[:, None] * N_FURTHER
+    return np.r_[n_colours : n_colours + N_GRADIENT, (further + np.r_[2:6, 8:N_FURTHER]).ravel()]
 
 
 def paper_channels(n_colours: int, guided: bool) -> NDArray[np.int64]:

@@ -1,11 +1,15 @@
 """Run the forests one after another on an image at the working scale."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from semicontour._channels import bank
+from semicontour._channels.filters import smooth
+from semicontour._channels.learned import LEARNED_REACH, fill_learned
 from semicontour._channels.resample import axis_taps, resample, scaled_length
 from semicontour._contours.maps import Maps, combine
 from semicontour._forest.forest import MAX_OFFSET, TOKEN, Forest
@@ -13,12 +17,16 @@ from semicontour._forest.vote import Voters
 from semicontour._workers import SERIAL, Workers
 
 PAD = 32  # mirrored pixels around an image, so that its edge gets all its votes
+HAZE_REACH = 14
 
 
-def reach(n_stages: int) -> int:
+def reach(stages: Sequence[Forest]) -> int:
     """Return how far from a pixel the image can matter to the result there."""
     return (
-        bank.IMAGE_REACH + n_stages * (MAX_OFFSET + TOKEN // 2) + (n_stages - 1) * bank.GUIDE_REACH
+        bank.IMAGE_REACH
+        + sum(MAX_OFFSET + TOKEN // 2 + LEARNED_REACH * bool(forest.filters) for forest in stages)
+        + bank.GUIDE_REACH * (len(stages) - 1)
+        + HAZE_REACH * sum(forest.haze > 0 for forest in stages)
     )
 
 
@@ -30,13 +38,17 @@ def run_cascade(
     Each forest but the first also sees channels made from the maps of the one before. The
     outermost `PAD` pixels of the result are not valid.
     """
-    n_image = bank.n_image_channels(len(image))
-    channels = np.zeros((n_image + bank.N_GUIDE * (len(stages) > 1), *image.shape[1:]), np.uint8)
-    _fill(bank.image_channels, image, channels[:n_image], bank.IMAGE_REACH, workers)
-    maps = Voters(stages[0], image.shape[1:]).vote(channels, MAX_OFFSET, workers)
-    for forest in stages[1:]:
-        _fill(bank.guide_channels, maps, channels[n_image:], bank.GUIDE_REACH, workers)
-        maps = Voters(forest, image.shape[1:]).vote(channels, MAX_OFFSET, workers)
+    channels = np.zeros((bank.n_channels(len(image)), *image.shape[1:]), np.uint8)
+    _fill(bank.image_channels, image, channels[: bank.GUIDES.start], bank.IMAGE_REACH, workers)
+    all_voters = workers.map(lambda forest: Voters(forest, image.shape[1:]), stages)
+    for i, (forest, voters) in enumerate(zip(stages, all_voters, strict=True)):
+        if forest.filters:
+            fill_learned(forest.filters, channels, workers)
+        maps = voters.vote(channels, MAX_OFFSET, workers)
+        if forest.haze:
+            _fill(partial(_clear_haze, forest.haze), maps[:1].copy(), maps[:1], HAZE_REACH, workers)
+        if i + 1 < len(stages):
+            _fill(bank.guide_channels, maps, channels[bank.GUIDES], bank.GUIDE_REACH, workers)
     return maps
 
 
@@ -60,10 +72,18 @@ def predict_tile(
     return combine(results, tiling, np.ones(results[0].shape[1:], bool))
 
 
+def _clear_haze(share: float, contours: NDArray[np.float32], out: NDArray[np.float32]) -> None:
+    """Smooth the votes, and take off those that undecided tokens spread over an area."""
+    fine = smooth(contours[0], 1)
+    cleared = fine - np.float32(share) * smooth(smooth(fine, 2), 4)
+    # A line loses some of its own height too, which is given back.
+    np.maximum(cleared / np.float32(1 - 0.6 * share), 0, out=out[0])
+
+
 def _fill(
-    make: bank.Maker,
+    make: Callable[[NDArray[np.float32], NDArray[Any]], None],
     source: NDArray[np.float32],
-    out: NDArray[np.uint8],
+    out: NDArray[Any],
     halo: int,
     workers: Workers,
 ) -> None:
@@ -72,7 +92,7 @@ def _fill(
     def fill_band(start: int, stop: int) -> None:
         top = max(0, start - halo)
         band = np.ascontiguousarray(source[:, top : stop + halo])
-        made = np.zeros((len(out), *band.shape[1:]), np.uint8)
+        made = np.zeros((len(out), *band.shape[1:]), out.dtype)
         make(band, made)
         out[:, start:stop] = made[:, start - top : stop - top]
 

@@ -49,10 +49,7 @@ def _predict_block(
 ) -> Maps:
     scales = [model.scale * relative for relative in model.scales]
     plans = [
-        [
-            _Axis(s, n, scale, reach(len(model.stages)))
-            for s, n in zip(window, plane.shape, strict=True)
-        ]
+        [_Axis(s, n, scale, reach(model.stages)) for s, n in zip(window, plane.shape, strict=True)]
         for scale in scales
     ]
     needed = [_hull([window[i], *(plan[i].down.span for plan in plans)]) for i in range(2)]

@@ -6,6 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from semicontour._channels.learned import Filters
+
 TOKEN = 12  # a token's side; it covers the offsets -6..5 from its position
 MAX_OFFSET = 20  # no feature looks farther from its token
 LEAF = -1
@@ -24,13 +26,16 @@ class Forest(NamedTuple):
     left: NDArray[np.int32]  # (n_nodes,), LEAF at leaves; the right child is left + 1
     patches: NDArray[np.uint8]  # (n_leaves, TOKEN, TOKEN, 2): x, y, then contour and object
     n_votes: int  # how many of the trees a token asks; its neighbours ask others
+    filters: Filters | None = None  # make the learned channels that the trees read
+    gains: tuple[float, float] = (1.0, 1.0)  # multiply the mean of the patches
+    haze: float = 0.0  # the share of its surroundings' mean that is taken off the contour map
 
 
-ARRAYS = Forest._fields[:-1]
+ARRAYS = Forest._fields[:5]
 
 
 def join(forests: Sequence[Forest], n_votes: int) -> Forest:
-    """Return one forest with the trees of all."""
+    """Return one forest with the trees of all, which have the same gains."""
     starts = np.cumsum([0, *(len(forest.left) for forest in forests[:-1])]).tolist()
     moved = [
         f._replace(roots=f.roots + start, left=np.where(f.left == LEAF, f.left, f.left + start))
@@ -39,7 +44,7 @@ def join(forests: Sequence[Forest], n_votes: int) -> Forest:
     roots, feature, threshold, left, patches = (
         np.concatenate([getattr(forest, name) for forest in moved]) for name in ARRAYS
     )
-    return Forest(roots, feature, threshold, left, patches, n_votes)
+    return Forest(roots, feature, threshold, left, patches, n_votes, gains=forests[0].gains)
 
 
 def lookups(feature: NDArray[np.int8], shape: tuple[int, ...]) -> NDArray[np.int32]:

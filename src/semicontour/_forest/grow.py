@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from semicontour._forest.forest import LEAF, Forest, lookups
-from semicontour._forest.leaves import leaf_patches, narrow_to_medoids
+from semicontour._forest.leaves import leaf_patches, narrow_to_medoids, taper
 from semicontour._forest.mapping import map_labels
 from semicontour._forest.split import NO_SPLIT, find_splits, partition, read_features
 from semicontour._forest.tokens import Tokens, describe
@@ -20,10 +20,11 @@ PRIOR = 0.5  # in a leaf's mean, its parent's counts as this many tokens
 class Growth:
     """How trees grow."""
 
-    radius: int = 16  # the farthest that a feature looks from its token
+    radius: int = 12  # the farthest that a feature looks from its token
     n_features: int = 1024  # that a tree may use
     n_candidates: int = 128  # of them, tried at a node
     min_leaf: int = 8
+    taper: float = 3.0  # the sigma of the Gaussian that weighs a leaf's patch; 0 for none
     two_classes: bool = False  # split on Π's sign, as the paper does, not on its value
     medoid: bool = False  # leaves keep their most typical label, as in the paper, not the mean
 
@@ -81,7 +82,8 @@ def grow_tree(
     patches = leaf_patches(tokens.labels, view, pixel, bounds, left, prior)
     feature = features[chosen] * inner[:, None]
     threshold = (threshold - 128 * feature[:, 5].astype(int)).astype(np.int16)
-    return Forest(np.zeros(1, np.int32), feature, threshold, left, patches, 1)
+    tree = Forest(np.zeros(1, np.int32), feature, threshold, left, patches, 1)
+    return taper(tree, growth.taper) if growth.taper else tree
 
 
 def random_features(

@@ -3,9 +3,18 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from semicontour._forest.forest import LEAF, TOKEN
+from semicontour._forest.forest import LEAF, TOKEN, Forest
 from semicontour._forest.tokens import FULL, UNKNOWN
 from semicontour._jit import kernel
+
+
+def taper(forest: Forest, sigma: float) -> Forest:
+    """Return `forest` with its patches faded towards their edges, of which trees know less."""
+    profile = np.exp(-0.5 * ((np.arange(TOKEN) - (TOKEN - 1) / 2) / sigma) ** 2)
+    window = np.rint(256 * np.outer(profile, profile) / profile.max() ** 2).astype(np.uint16)
+    flat = forest.patches.reshape(-1, 2 * window.size) * window.repeat(2)
+    patches = ((flat + 128) >> 8).astype(np.uint8).reshape(forest.patches.shape)
+    return forest._replace(patches=patches, gains=(256 / float(window.mean()),) * 2)
 
 
 def narrow_to_medoids(

@@ -17,7 +17,7 @@ class Voters:
     """A forest, made ready for channels whose planes have the (h, w) `shape`."""
 
     def __init__(self, forest: Forest, shape: tuple[int, ...]) -> None:
-        self._shape = shape
+        self._shape, self._gains = shape, np.array(forest.gains, np.float32)
         self._roots = np.resize(forest.roots, (2, 2, min(forest.n_votes, len(forest.roots))))
         self._patches = forest.patches.reshape(-1, 2 * TOKEN * TOKEN)
         self._reach = max(TOKEN // 2, int(np.abs(forest.feature[:, 1:5].astype(int)).max()))
@@ -32,7 +32,7 @@ class Voters:
     def vote(
         self, channels: NDArray[np.uint8], margin: int, workers: Workers
     ) -> NDArray[np.float32]:
-        """Return the (2, h, w) contour and object maps, in 0..1, of (n, h, w) `channels`.
+        """Return the (2, h, w) contour and object maps of (n, h, w) `channels`.
 
         Tokens keep `margin` pixels, a multiple of `PERIOD`, from the planes' edges, and the maps
         fade to zero there.
@@ -48,7 +48,10 @@ class Voters:
             n_rows,
             most=64,
         )
-        workers.bands(lambda a, b: _stamp(self._patches, leaves, margin, a, b, maps), len(maps[0]))
+        workers.bands(
+            lambda a, b: _stamp(self._patches, self._gains, leaves, margin, a, b, maps),
+            len(maps[0]),
+        )
         return maps
 
 
@@ -96,6 +99,7 @@ def _walk(
 @kernel
 def _stamp(
     patches: NDArray[np.uint8],
+    gains: NDArray[np.float32],
     leaves: NDArray[np.int32],
     margin: int,
     start: int,
@@ -125,5 +129,6 @@ def _stamp(
     full = np.float32(255 * leaves.shape[2] * (TOKEN // STRIDE) ** 2)
     for plane in range(2):
         for y in range(start, stop):
+            line, unit = maps[plane, y], full / gains[plane]
             for x in range(w):
-                maps[plane, y, x] /= full
+                line[x] /= unit

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from semicontour._channels import bank
+from semicontour._channels.learned import LEARNED_REACH, N_LEARNED, TAP_GROUP, Filters
 from semicontour._channels.mixing import MAX_COLOURS
 from semicontour._forest.forest import LEAF, MAX_OFFSET, TOKEN, Forest
 from semicontour._forest.vote import MAX_VOTES
@@ -15,6 +16,7 @@ from semicontour._model.report import Report
 MAX_STAGES = 4
 MAX_SCALES = 5
 MAX_DEPTH = 100
+MAX_TAPS = 4096
 
 
 def require(condition: object, fault: str) -> None:
@@ -37,11 +39,17 @@ def check_model(model: Model) -> None:
     require(isinstance(model.plain_merging, bool), "bad plain_merging")
     require(isinstance(model.tiling, bool) and isinstance(model.settings, dict), "bad settings")
     _check_report(model.report)
-    for i, forest in enumerate(model.stages):
-        _check_forest(forest, bank.n_image_channels(n_colours) + bank.N_GUIDE * (i > 0))
+    for forest in model.stages:
+        _check_forest(forest, bank.n_channels(n_colours))
+        if forest.filters:
+            _check_filters(forest.filters, bank.n_channels(n_colours) - N_LEARNED)
 
 
 def _check_forest(forest: Forest, n_channels: int) -> None:
+    require(len(forest.gains) == 2, "bad gains")
+    for gain in forest.gains:
+        _check_number(gain, "a gain", 0.01, 100)
+    _check_number(forest.haze, "haze", 0, 1)
     require(type(forest.n_votes) is int and 1 <= forest.n_votes <= MAX_VOTES, "bad n_votes")
     n = forest.left.size
     _check_array(forest.left, "left", np.int32, (n,))
@@ -61,6 +69,17 @@ def _check_forest(forest: Forest, n_channels: int) -> None:
         left = forest.left[level]
         level = np.r_[left[left != LEAF], left[left != LEAF] + 1]
     require(len(level) == 0, "a tree is too deep")
+
+
+def _check_filters(filters: Filters, n_channels: int) -> None:
+    n = filters.taps.size // 3
+    require(0 < n <= MAX_TAPS and n % TAP_GROUP == 0, "the number of taps is out of range")
+    _check_array(filters.taps, "taps", np.int8, (n, 3))
+    _check_array(filters.weights, "weights", np.float32, (n, N_LEARNED))
+    _check_array(filters.bias, "bias", np.float32, (N_LEARNED,))
+    require(_within(filters.taps[:, 0], 0, n_channels - 1), "a tap's channel is out of range")
+    require(_within(filters.taps[:, 1:], -LEARNED_REACH, LEARNED_REACH), "a tap is out of range")
+    require(all(_within(a, -(10**12), 10**12) for a in filters[1:]), "a weight is out of range")
 
 
 def _check_report(report: Report) -> None:

@@ -5,6 +5,7 @@ import math
 import os
 import zipfile
 import zlib
+from collections.abc import Iterable
 from dataclasses import asdict, fields
 from tokenize import TokenError
 from typing import IO, Any
@@ -12,6 +13,7 @@ from typing import IO, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from semicontour._channels.learned import Filters
 from semicontour._errors import InputError
 from semicontour._files.atomic import atomic_path
 from semicontour._forest.forest import ARRAYS, Forest
@@ -20,7 +22,7 @@ from semicontour._model.checks import MAX_STAGES, check_model, require
 from semicontour._model.model import Model
 from semicontour._model.report import Report
 
-FORMAT, VERSION = "semicontour-model", 1
+FORMAT, VERSION = "semicontour-model", 2
 RECORD = "model.json"
 MAX_BYTES = 2**30  # unpacked; a default model has about 30 MB
 MAX_RECORD_BYTES = 2**25
@@ -59,10 +61,12 @@ def load_model(path: str | os.PathLike[str]) -> Model:
 def write_model(model: Model, file: IO[bytes]) -> None:
     """Write `model` to an open file. Equal models give equal bytes."""
     record = {name: getattr(model, name) for name in PLAIN}
-    record |= {"format": FORMAT, "version": VERSION, "votes": [f.n_votes for f in model.stages]}
+    record |= {"format": FORMAT, "version": VERSION, "stages": [*map(_describe, model.stages)]}
     arrays = {"mixing": model.mixing}
     for i, forest in enumerate(model.stages):
         arrays |= {f"stage{i}/{name}": getattr(forest, name) for name in ARRAYS}
+        if forest.filters:
+            arrays |= {f"stage{i}/{name}": a for name, a in forest.filters._asdict().items()}
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         with archive.open(RECORD, "w") as member:
             member.write(json.dumps(record, default=asdict, indent=1).encode())
@@ -77,7 +81,7 @@ def read_model(file: IO[bytes], name: str) -> Model:
         with zipfile.ZipFile(file) as archive:
             record = _read_record(archive)
             if record["version"] <= VERSION:
-                return _read_parts(archive, record)
+                return _read_parts(archive, _upgrade(record))
     except DAMAGE as error:
         raise InputError(
             f"{name} is damaged, or is not a SemiContour model ({error}). "
@@ -87,6 +91,19 @@ def read_model(file: IO[bytes], name: str) -> Model:
         f"{name} has format version {record['version']}, but this release reads up to {VERSION}. "
         "Update napari-semicontour."
     )
+
+
+def _describe(forest: Forest) -> dict[str, Any]:
+    filters = forest.filters is not None
+    return {"votes": forest.n_votes, "filters": filters, "gains": forest.gains, "haze": forest.haze}
+
+
+def _upgrade(record: dict[str, Any]) -> dict[str, Any]:
+    """Return the record of an earlier version as this one would write it."""
+    if record["version"] == 1:
+        plain = {"filters": False, "gains": (1.0, 1.0), "haze": 0.0}
+        return record | {"stages": [{"votes": n_votes, **plain} for n_votes in record["votes"]]}
+    return record
 
 
 def _read_record(archive: zipfile.ZipFile) -> dict[str, Any]:
@@ -104,7 +121,7 @@ def _read_record(archive: zipfile.ZipFile) -> dict[str, Any]:
 
 
 def _read_parts(archive: zipfile.ZipFile, record: dict[str, Any]) -> Model:
-    require(1 <= len(record["votes"]) <= MAX_STAGES, "the number of stages is out of range")
+    require(1 <= len(record["stages"]) <= MAX_STAGES, "the number of stages is out of range")
     values = {name: record[name] for name in PLAIN}
     report = {**values["report"]}
     for pairs in ("paint", "left_out"):
@@ -114,14 +131,20 @@ def _read_parts(archive: zipfile.ZipFile, record: dict[str, Any]) -> Model:
         "report": Report(**report),
         "scales": tuple(values["scales"]),
         "mixing": _read_array(archive, "mixing"),
-        "stages": tuple(
-            Forest._make([*(_read_array(archive, f"stage{i}/{name}") for name in ARRAYS), n_votes])
-            for i, n_votes in enumerate(record["votes"])
-        ),
+        "stages": tuple(_read_stage(archive, *stage) for stage in enumerate(record["stages"])),
     }
     model = Model(**values)
     check_model(model)
     return model
+
+
+def _read_stage(archive: zipfile.ZipFile, i: int, stage: dict[str, Any]) -> Forest:
+    def read(names: Iterable[str]) -> list[NDArray[Any]]:
+        return [_read_array(archive, f"stage{i}/{name}") for name in names]
+
+    filters = Filters._make(read(Filters._fields)) if stage["filters"] else None
+    plain = stage["votes"], filters, tuple(stage["gains"]), stage["haze"]
+    return Forest._make([*read(ARRAYS), *plain])
 
 
 def _read_array(archive: zipfile.ZipFile, name: str) -> NDArray[Any]:

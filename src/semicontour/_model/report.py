@@ -22,7 +22,8 @@ class Report:
     quality : float or None
         Object F1 on held-out paint; None if too few objects are outlined to tell.
     unlabeled_helped : bool or None
-        Whether learning from unlabeled data did better on held-out paint; None if not tried.
+        Whether learning from unlabeled data did better on held-out paint. If False, it was left
+        out. None if that was not tested, or is too close to call.
     hints : list of str
         What would improve the result.
     """
@@ -47,4 +48,6 @@ class Report:
         if self.unlabeled_helped is not None:
             verdict = "helped" if self.unlabeled_helped else "did not help"
             lines.append(f"The unlabeled data {verdict} on held-out paint.")
+        elif self.unlabeled:
+            lines.append("The held-out paint does not show whether the unlabeled data helped.")
         return "\n".join(lines + self.hints)

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from semicontour._blas import serial_blas
 from semicontour._jit import kernel
-from semicontour._sparse.blas import serial_blas
 from semicontour._workers import Workers
 
 BLOCK = 1024  # tokens a job; fixed, so that the sums are the same on any number of threads

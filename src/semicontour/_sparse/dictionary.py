@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from semicontour._sparse.blas import serial_blas
+from semicontour._blas import serial_blas
 from semicontour._sparse.coding import Codes, pursue
 from semicontour._workers import Workers
 

@@ -5,8 +5,9 @@ from numpy.typing import NDArray
 
 from semicontour._channels.resample import rescale
 
-ZOOM = 1.6  # views are larger or smaller by up to this factor
+ZOOM = 1.5  # views are larger or smaller by up to this factor
 UNINTERPOLATED = 0.25  # interpolation blurs, so this share of views only flips and turns squarely
+RELIT = 0.7  # the share of views that are lit anew
 QUANTILES = (0.002, 0.5, 0.998)
 
 

@@ -9,6 +9,7 @@ from scipy import ndimage as ndi
 from semicontour._forest.tokens import FULL, UNKNOWN
 
 FAR = 99.0
+UNPAINTED = -1  # the `source` of an example whose labels a forest made
 
 
 @dataclass(frozen=True, eq=False)

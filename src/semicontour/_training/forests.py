@@ -6,47 +6,61 @@ import numpy as np
 from numpy.typing import NDArray
 
 from semicontour._channels import bank
+from semicontour._channels.learned import N_LEARNED, Filters, fill_learned
 from semicontour._forest.forest import MAX_OFFSET, Forest, join
 from semicontour._forest.grow import grow_tree
 from semicontour._forest.vote import Voters
 from semicontour._training.folds import N_FOLDS, blind_to
 from semicontour._training.recipe import Recipe, Stage
+from semicontour._training.regression import learn_filters
 from semicontour._training.views import SIDE, Views, draw_tokens
 from semicontour._workers import SERIAL, Workers
 
+LEARNED_WEIGHT = 3  # a tree draws a learned channel this many times as often as another
+
 
 def grow_cascade(
-    views: Views,
-    families: Sequence[NDArray[np.int64]],
-    recipe: Recipe,
-    rng: np.random.Generator,
-    workers: Workers,
+    views: Views, recipe: Recipe, rng: np.random.Generator, workers: Workers
 ) -> tuple[Forest, ...]:
-    """Grow the recipe's stages on `families` of image channels, the later ones with guides too."""
-    stages = [grow_forest(views, families, recipe.stages[0], recipe, rng, workers)]
-    guides = np.arange(-bank.N_GUIDE, 0) + views.channels.shape[1]
-    guided = [np.r_[family, guides] for family in families]
-    for stage in recipe.stages[1:]:
-        # A forest is nearly perfect on its own paint, and the next would only learn to copy it.
-        add_guides(views, [blind_to(stages[-1], fold) for fold in range(N_FOLDS)], workers)
-        stages.append(grow_forest(views, guided, stage, recipe, rng, workers))
-    return tuple(stages)
+    """Grow the recipe's stages, each with filters of its own, the later ones with guides too.
+
+    Trees see brightness and colour only through the filters. Given the channels themselves, they
+    would use them to recognise the few images that they have seen.
+    """
+    stack = np.arange(views.channels.shape[1])
+    for_filters, for_trees = stack[: bank.GUIDES.start], bank.edge_channels(views.n_colours)
+    if recipe.n_taps:
+        for_trees = np.r_[for_trees, stack[-N_LEARNED:].repeat(LEARNED_WEIGHT)]
+    else:
+        for_trees = for_filters
+    stages: list[Forest] = []
+    for stage in recipe.stages:
+        if stages:
+            # A forest is nearly perfect on its own paint and on guessed labels. From those, the
+            # next would only learn to copy it.
+            views = views.painted()
+            add_guides(views, [blind_to(stages[-1], fold) for fold in range(N_FOLDS)], workers)
+        guides = stack[bank.GUIDES] if stages else stack[:0]
+        filters = _add_learned(views, np.r_[for_filters, guides], recipe.n_taps, rng, workers)
+        forest = grow_forest(views, np.r_[for_trees, guides], stage, recipe, rng, workers)
+        stages.append(forest._replace(filters=filters))
+    return (*stages[:-1], stages[-1]._replace(haze=recipe.haze))
 
 
 def grow_forest(
     views: Views,
-    families: Sequence[NDArray[np.int64]],
+    usable: NDArray[np.int64],
     stage: Stage,
     recipe: Recipe,
     rng: np.random.Generator,
     workers: Workers,
 ) -> Forest:
-    """Grow one stage's trees, each blind to one fold and on one family of channels."""
+    """Grow one stage's trees on the `usable` channels, each blind to one fold."""
     seeds = rng.spawn(stage.n_trees)
 
     def grow(i: int) -> Forest:
         tokens = draw_tokens(views, views.fold != i % N_FOLDS, stage.n_tokens, seeds[i])
-        return grow_tree(tokens, families[i // N_FOLDS % len(families)], recipe.growth, seeds[i])
+        return grow_tree(tokens, usable, recipe.growth, seeds[i])
 
     return join(workers.map(grow, range(stage.n_trees)), stage.n_votes)
 
@@ -57,6 +71,17 @@ def add_guides(views: Views, by_fold: Sequence[Forest], workers: Workers) -> Non
 
     def guide(i: int) -> None:
         maps = voters[views.fold[i]].vote(views.channels[i], MAX_OFFSET, SERIAL)
-        bank.guide_channels(maps, views.channels[i, -bank.N_GUIDE :])
+        bank.guide_channels(maps, views.channels[i, bank.GUIDES])
 
     workers.map(guide, np.argsort(views.fold, kind="stable"))
+
+
+def _add_learned(
+    views: Views, usable: NDArray[np.int64], n_taps: int, rng: np.random.Generator, workers: Workers
+) -> Filters | None:
+    """Fit filters, and fill each view's learned channels with them."""
+    if not n_taps:
+        return None
+    filters = learn_filters(views, usable, n_taps, rng, workers)
+    workers.map(lambda channels: fill_learned(filters, channels, SERIAL), views.channels)
+    return filters

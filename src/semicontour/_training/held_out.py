@@ -30,6 +30,8 @@ class Cascade(NamedTuple):
     stages: tuple[Forest, ...]
     threshold: float
     quality: float | None  # object F1 on held-out paint
+    best: float  # and that at the best cut
+    n_objects: int  # that were tested
 
 
 class Trial(NamedTuple):
@@ -59,8 +61,6 @@ def calibrate(
 
     trials = workers.map(predict, _crops(lesson.examples, recipe.n_checked))
     gain = _objectness_gain(trials)
-    patches = stages[-1].patches.copy()
-    patches[..., 1] = np.minimum(np.arange(256) * gain, 255).astype(np.uint8)[patches[..., 1]]
 
     def count(trial: Trial) -> NDArray[np.int64]:
         maps = trial.maps._replace(objectness=np.minimum(trial.maps.objectness * gain, 1))
@@ -72,8 +72,19 @@ def calibrate(
     f1 = 2 * hits / np.maximum(found + true, 1)
     threshold = choose_cut(f1, true[0])
     quality = float(np.interp(threshold, THRESHOLDS, f1)) if true[0] >= FEWEST_OBJECTS else None
-    stages = (*stages[:-1], stages[-1]._replace(patches=patches))
-    return Cascade(stages, threshold, quality)
+    last = stages[-1]
+    stages = (*stages[:-1], last._replace(gains=(last.gains[0], last.gains[1] * gain)))
+    return Cascade(stages, threshold, quality, float(f1.max()), int(true[0]))
+
+
+def is_better(new: Cascade, old: Cascade) -> bool | None:
+    """Tell whether `new` beats `old` on held-out paint; None if chance could explain the gap."""
+    if min(new.n_objects, old.n_objects) < FEWEST_OBJECTS:
+        return None
+    # The standard error of a share, after two hits and two misses more: it is then never zero.
+    share = ((new.best + old.best) / 2 * old.n_objects + 2) / (old.n_objects + 4)
+    error = np.sqrt(share * (1 - share) / old.n_objects)
+    return None if abs(new.best - old.best) <= error else new.best > old.best
 
 
 def choose_cut(f1: NDArray[np.float64], n_objects: float) -> float:

@@ -1,7 +1,6 @@
 """The paper's two forests: Γ, then the one that also grows on unlabeled tokens."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -16,7 +15,7 @@ from semicontour._forest.tokens import Tokens
 from semicontour._forest.transfer import LabelTransfer
 from semicontour._sparse import encode, learn_dictionary
 from semicontour._training.augment import palette
-from semicontour._training.examples import Example, make_example
+from semicontour._training.examples import UNPAINTED, Example, make_example
 from semicontour._training.folds import N_FOLDS
 from semicontour._training.forests import add_guides, grow_forest
 from semicontour._training.painted import Lesson
@@ -42,21 +41,20 @@ def grow_paper_forests(
     n_colours, (first, second) = len(lesson.mixing), recipe.stages
     palettes = [palette(example.image) for example in lesson.examples]
     views = make_views([(lesson.examples, 1)], palettes, recipe, rng, workers)
-    gamma = grow_forest(views, [bank.paper_channels(n_colours, False)], first, recipe, rng, workers)
+    gamma = grow_forest(views, bank.paper_channels(n_colours, False), first, recipe, rng, workers)
     usable = bank.paper_channels(n_colours, True)
 
     unlabeled = workers.map(partial(_confident, gamma), tiles)
     if unlabeled := [example for example in unlabeled if example.known.any()]:
-        twice = replace(recipe, n_views=2 * recipe.n_views)
-        views = make_views([(lesson.examples, 1), (unlabeled, 1)], palettes, twice, rng, workers)
+        views = make_views([(lesson.examples, 1), (unlabeled, 1)], palettes, recipe, rng, workers)
     add_guides(views, [gamma] * N_FOLDS, workers)
     if not unlabeled:
-        return gamma, grow_forest(views, [usable], second, recipe, rng, workers)
+        return gamma, grow_forest(views, usable, second, recipe, rng, workers)
 
     workers.stage("Learning the dictionaries", 0.6)
     dictionary = _learn_dictionaries(views, n_colours, rng, workers)
     workers.stage("Transferring labels", 0.95)
-    seeds, painted = rng.spawn(second.n_trees), views.source >= 0
+    seeds, painted = rng.spawn(second.n_trees), views.source != UNPAINTED
 
     def grow(i: int) -> Forest:
         own = draw_tokens(views, painted & (views.fold != i % N_FOLDS), second.n_tokens, seeds[i])
@@ -92,7 +90,7 @@ def _confident(gamma: Forest, tile: Tile) -> Example:
     crest = suppress(contours) > high
     none = np.zeros(crest.shape, np.int32)
     known = (contours > high) | (contours <= low)
-    return make_example(tile.image, 1.0, crest, known, none, none > 0, tile.usable, source=-1)
+    return make_example(tile.image, 1.0, crest, known, none, none > 0, tile.usable, UNPAINTED)
 
 
 def _learn_dictionaries(

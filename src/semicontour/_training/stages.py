@@ -5,13 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from semicontour._channels import bank
 from semicontour._inputs import Job
 from semicontour._model import Model
 from semicontour._training.augment import palette
-from semicontour._training.choice import choose_channels
 from semicontour._training.forests import grow_cascade
-from semicontour._training.held_out import Cascade, calibrate
+from semicontour._training.held_out import Cascade, calibrate, is_better
 from semicontour._training.painted import Lesson, presume_background, read_lesson
 from semicontour._training.paper import grow_paper_forests
 from semicontour._training.pseudo_labels import guessed_share, label_tiles
@@ -78,10 +76,7 @@ def _teach_and_learn(
 
     workers.stage("Learning from the paint", 0.5 if two_rounds else 1)
     views = make_views(painted, palettes, recipe, rng, workers)
-    families = bank.families(views.channels.shape[1])[-1:]
-    if recipe.choose_channels:
-        families = choose_channels(views, rng, workers)
-    forests = grow_cascade(views, families, recipe, rng, workers)
+    forests = grow_cascade(views, recipe, rng, workers)
     teacher = calibrate(forests, lesson, recipe, workers)
     if not two_rounds:
         return teacher, None
@@ -93,11 +88,9 @@ def _teach_and_learn(
     workers.stage("Learning from the unlabeled images", 1)
     share = guessed_share(lesson)
     views = make_views([*painted, (guessed, share / (1 - share))], palettes, recipe, rng, workers)
-    forests = grow_cascade(views, families, recipe, rng, workers)
+    forests = grow_cascade(views, recipe, rng, workers)
     student = calibrate(forests, lesson, recipe, workers)
 
-    if teacher.quality is None or student.quality is None:
-        return student, None
-    # The guesses come from forests that saw all the paint, which flatters the student a little.
-    # So even a small loss is taken seriously.
-    return (student, True) if student.quality > teacher.quality else (teacher, False)
+    # Paint cannot show a gain on images unlike the painted ones, so only a clear loss counts.
+    helped = is_better(student, teacher)
+    return teacher if helped is False else student, helped

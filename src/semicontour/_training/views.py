@@ -4,6 +4,7 @@ They are all that the trees see, so memory does not grow with the number or size
 """
 
 from collections.abc import Sequence
+from math import ceil
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from semicontour._channels import bank
 from semicontour._forest.forest import TOKEN
 from semicontour._forest.tokens import FULL, UNKNOWN, Tokens
 from semicontour._training import augment
-from semicontour._training.examples import Example
+from semicontour._training.examples import UNPAINTED, Example
 from semicontour._training.recipe import Recipe
 from semicontour._training.warp import warp_image, warp_labels
 from semicontour._workers import Workers
@@ -25,17 +26,26 @@ SHARES = (0.36, 0.32, 0.32)  # of the tokens: near a contour, in the background,
 N_ANCHORS = 500  # of each kind, for an example
 
 Group = tuple[Sequence[Example], float]
-"""Examples, and the weight of their share of the views."""
+"""Examples, and their number of views as a multiple of the recipe's."""
 
 
 class Views(NamedTuple):
     """A stack of n views."""
 
-    channels: NDArray[np.uint8]  # (n, n_channels, SIDE, SIDE); the guide channels change by stage
+    channels: NDArray[
+        np.uint8
+    ]  # (n, n_channels, SIDE, SIDE); guide and learned ones change by stage
     labels: NDArray[np.uint8]  # (n, 3, SIDE, SIDE), as in `Tokens`
+    n_colours: int
     fold: NDArray[np.int64]  # (n,)
     source: NDArray[np.int64]  # (n,)
     sites: list[list[NDArray[np.int64]]]  # for each view and kind of token, the pixels it may be at
+
+    def painted(self) -> "Views":
+        """Return the views of painted examples, which come first. Their pixels are shared."""
+        n = np.count_nonzero(self.source != UNPAINTED)
+        heads = self.fold[:n], self.source[:n], self.sites[:n]
+        return Views(self.channels[:n], self.labels[:n], self.n_colours, *heads)
 
 
 def make_views(
@@ -45,18 +55,17 @@ def make_views(
     rng: np.random.Generator,
     workers: Workers,
 ) -> Views:
-    """Cut about ``recipe.n_views`` views, each around a pixel whose label is known."""
+    """Cut the `groups`' views, in that order, each around a pixel whose label is known."""
     groups = [(examples, weight) for examples, weight in groups if examples and weight]
-    per_weight = recipe.n_views / sum(weight for _, weight in groups)
     chosen = [
         examples[i]
         for examples, weight in groups
-        for i in np.sort(np.resize(rng.permutation(len(examples)), int(weight * per_weight) + 1))
+        for i in np.sort(np.resize(rng.permutation(len(examples)), ceil(weight * recipe.n_views)))
     ]
     distinct = list(dict.fromkeys(chosen))
     prepared = dict(zip(distinct, workers.map(_prepare, distinct), strict=True))
-    n_image = bank.n_image_channels(len(chosen[0].image))
-    channels = np.zeros((len(chosen), n_image + bank.N_GUIDE, SIDE, SIDE), np.uint8)
+    n_colours = len(chosen[0].image)
+    channels = np.zeros((len(chosen), bank.n_channels(n_colours), SIDE, SIDE), np.uint8)
     labels = np.full((len(chosen), 3, SIDE, SIDE), UNKNOWN, np.uint8)
     seeds = rng.spawn(len(chosen))
 
@@ -72,15 +81,15 @@ def make_views(
         warp_image(example.image, transform, image)
         if rng.random() < recipe.matched:
             augment.match_histogram(image, own_palette, palettes[int(rng.integers(len(palettes)))])
-        if recipe.augmented:
+        if recipe.augmented and rng.random() < augment.RELIT:
             augment.relight(image, rng)
-        bank.image_channels(image, channels[i, :n_image])
+        bank.image_channels(image, channels[i, : bank.GUIDES.start])
         _cut_labels(example, transform, zoom, labels[i])
         return _sites(labels[i])
 
     sites = workers.map(make, range(len(chosen)))
     folds, sources = np.array([(example.fold, example.source) for example in chosen]).T
-    return Views(channels, labels, folds, sources, sites)
+    return Views(channels, labels, n_colours, folds, sources, sites)
 
 
 def draw_tokens(
