@@ -180,10 +180,10 @@ def threads(bench: Bench) -> Rows:
     image, model = bench.mosaic(SIDE), bench.model
     for name in "predict_proba", "predict":
         work = partial(getattr(model, name), image)
-        times = {}
-        for n in 1, 2:
+        times = {1: np.inf, 2: np.inf}
+        for n in (1, 2) * 6:  # in turns, as the machine's own speed drifts
             model.set_params(n_jobs=n)
-            times[n] = seconds(work)
+            times[n] = min(times[n], seconds(work, repeats=1))
         yield faster(f"`{name}`, two threads", times[2], "one", times[1])
     model.set_params(n_jobs=None)
 
@@ -244,5 +244,5 @@ def table(options: Options) -> str:
         for name in options.rows or ROWS:
             key = ["speed", name, bench.task.name, *bench.peers]
             rows += cached(options, key, partial(_measure, bench, name), CODE)["rows"]
-    note = f"{bench.task.name}, traced. Long jobs are timed once, short ones thrice (the best)."
+    note = f"{bench.task.name}, traced. Long jobs are timed once, short ones at their best."
     return markdown.table("Speed", ["What", "Ours", "Against", "Ratio"], rows, note)

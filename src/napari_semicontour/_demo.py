@@ -2,7 +2,7 @@
 
 import napari
 
-from ._layers.marks import PLUGIN, TRAIN_WIDGET
+from napari_semicontour._layers.marks import PLUGIN, TRAIN_WIDGET
 
 
 def open_demo() -> napari.Viewer:

@@ -4,7 +4,13 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ._layers.marks import APPLY_WIDGET, MODEL_SUFFIX, PLUGIN, PROJECT_SUFFIX, TRAIN_WIDGET
+from napari_semicontour._layers.marks import (
+    APPLY_WIDGET,
+    MODEL_SUFFIX,
+    PLUGIN,
+    PROJECT_SUFFIX,
+    TRAIN_WIDGET,
+)
 
 _NO_LAYERS: list[Any] = [(None,)]  # how a reader says that it succeeded without any
 
@@ -16,14 +22,14 @@ def get_reader(path: str | list[str]) -> Callable[[str], list[Any]] | None:
 
 
 def _read_model(path: str) -> list[Any]:
-    from ._state.training import load_model
+    from napari_semicontour._state.training import load_model
 
     load_model(_state_with(APPLY_WIDGET), Path(path))
     return _NO_LAYERS
 
 
 def _read_project(path: str) -> list[Any]:
-    from ._project.opening import read, take_over
+    from napari_semicontour._project.opening import read, take_over
 
     opened = read(Path(path))
     take_over(_state_with(TRAIN_WIDGET), opened)
@@ -34,9 +40,8 @@ def _state_with(widget: str) -> Any:
     """Open a widget, and return the state behind it."""
     import napari
 
+    from napari_semicontour._workbench import workbench_of
     from semicontour._errors import InputError
-
-    from ._workbench import workbench_of
 
     viewer = napari.current_viewer()
     if viewer is None:

@@ -1,9 +1,8 @@
 """File > Open Sample."""
 
+from napari_semicontour._layers.files import LayerData, image_layer
+from napari_semicontour._layers.looks import paint_look
 from semicontour._sample import SampleName, load_sample
-
-from ._layers.files import LayerData, image_layer
-from ._layers.looks import paint_look
 
 
 def junctions() -> list[tuple]:

@@ -7,18 +7,17 @@ from weakref import WeakValueDictionary
 
 from napari.components import ViewerModel
 
-from semicontour._errors import InputError
-
-from ._project.opening import link_open_images
-from ._project.recovery import Recovery
-from ._state.chores import next_chore, next_quick_chore
-from ._state.entry import Entry
-from ._state.guide import Guide
-from ._state.interpreter import window_first
-from ._state.lane import describe
-from ._state.preview import Preview
-from ._state.proofreading import Proofreader
-from ._state.state import State
+from napari_semicontour._project.opening import link_open_images
+from napari_semicontour._project.recovery import Recovery
+from napari_semicontour._state.chores import next_chore, next_quick_chore
+from napari_semicontour._state.entry import Entry
+from napari_semicontour._state.guide import Guide
+from napari_semicontour._state.interpreter import window_first
+from napari_semicontour._state.lane import explain
+from napari_semicontour._state.preview import Preview
+from napari_semicontour._state.proofreading import Proofreader
+from napari_semicontour._state.state import State
+from semicontour._errors import EXPECTED
 
 TURN = 0.02  # seconds after which a tick takes no further step, so that the window answers
 
@@ -64,8 +63,8 @@ class Workbench:
         """Act for the user. What cannot be done becomes a message."""
         try:
             action(*args, **options)
-        except (InputError, OSError, MemoryError) as error:
-            self.state.fail(describe(error))
+        except EXPECTED as error:
+            self.state.fail(explain(error))
         self.state.revision += 1
 
     def choose(self, entry: Entry) -> None:

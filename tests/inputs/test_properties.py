@@ -6,7 +6,8 @@ from hypothesis import strategies as st
 from hypothesis.extra import numpy as npst
 
 from semicontour._errors import InputError
-from semicontour._inputs import PAINT_STYLES, gather, measure_levels, normalise, read_paint
+from semicontour._inputs import gather, measure_levels, normalise, read_paint
+from semicontour._paint_terms import PAINT_STYLES
 from tests.inputs.strategies import DTYPES, SHAPES, scribbles
 
 

@@ -98,7 +98,7 @@ def test_an_image_of_many_tiles(
 def test_more_objects_than_16_bits_hold(cells_model, monkeypatch, out):
     def every_pixel_an_object(model, plane, levels, window, cut, workers):
         objects = np.arange(1, 200 * 200 + 1, dtype=np.int32).reshape(200, 200)
-        return tiles.Tile(np.ones((200, 200), np.float32), tiles.take_piece(objects, window))
+        return tiles.TileResult(np.ones((200, 200), np.float32), tiles.take_piece(objects, window))
 
     monkeypatch.setattr(prediction, "predict_tile", every_pixel_an_object)
     predict_to_files(cells_model.model_, np.zeros((2, 200, 200)), out / "c.tif", out / "s.tif")

@@ -97,12 +97,12 @@ def test_unpainted_pixels_are_unknown_until_presumed(make_cells):
 def test_learned_channels_show_the_labels_on_other_cells(make_cells):
     rng = np.random.default_rng(0)
     own, other = (
-        views_of(lesson_of([cells.image], [cells.truth])[0])
+        views_of(lesson_of([cells.image], [cells.truth], complete=True)[0])
         for cells in (make_cells(background=True, noise=0.2, seed=seed) for seed in range(2))
     )
     usable = np.arange(bank.n_image_channels(1))
-    filters = learn_filters(own, usable, 50, rng, SERIAL)
-    assert len(filters.taps) == 48
+    filters = learn_filters(own, usable, 150, rng, SERIAL)
+    assert len(filters.taps) == 148
     for channels in other.channels:
         fill_learned(filters, channels, SERIAL)
     tokens = draw_tokens(other, other.fold >= 0, 5000, rng)
@@ -169,7 +169,7 @@ def test_the_cut_lies_inside_the_good_range():
     [(0.84, 30, None), (0.76, 30, None), (0.6, 30, False), (0.84, 900, True), (0.1, 4, None)],
 )
 def test_only_a_gap_beyond_chance_is_a_verdict(new, n_objects, verdict):
-    new, old = (held_out.Cascade((), 0.2, f1, f1, n_objects) for f1 in (new, 0.8))
+    new, old = (held_out.Calibrated((), 0.2, f1, f1, n_objects) for f1 in (new, 0.8))
     assert held_out.is_better(new, old) is verdict
 
 

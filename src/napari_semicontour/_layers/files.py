@@ -7,11 +7,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from napari_semicontour._layers.grid import NO_UNIT, Grid, known_unit
+from napari_semicontour._layers.images import as_dask, is_large
+from napari_semicontour._layers.marks import mark
 from semicontour._errors import InputError
-
-from .grid import NO_UNIT, Grid, known_unit
-from .images import as_dask, is_large
-from .marks import mark
 
 if TYPE_CHECKING:
     from semicontour._files import Geometry, ImageFile

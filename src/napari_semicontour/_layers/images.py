@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from napari.layers import Image, Labels
 
-from .grid import Grid
+from napari_semicontour._layers.grid import Grid
 
 if TYPE_CHECKING:
     from semicontour._inputs import Source

@@ -7,8 +7,8 @@ import numpy as np
 from napari.layers import Image, Labels, Layer
 from napari.utils.colormaps import Colormap, CyclicLabelColormap, label_colormap
 
-from .grid import Grid
-from .marks import mark
+from napari_semicontour._layers.grid import Grid
+from napari_semicontour._layers.marks import mark
 
 # Bottom to top, above their image and below its paint.
 KINDS = ("segments", "contours", "uncertainty", "reading", "preview", "proofreading")

@@ -8,15 +8,13 @@ import numpy as np
 from napari.layers import Labels, Shapes
 from numpy.typing import NDArray
 
+from napari_semicontour._layers.grid import Grid, box_corners, transform, unit_ratio
+from napari_semicontour._layers.images import is_large, level_data
 from semicontour._errors import InputError
-
-from .grid import Grid, box_corners, transform, unit_ratio
-from .images import is_large, level_data
 
 PaintLayer: TypeAlias = Labels | Shapes
 Outline = tuple[str, NDArray[np.float32]]  # napari's shape type, and (n, ndim) vertices
 
-ERASER, CONTOUR, BACKGROUND = 0, 1, 2
 MAX_OUTSIDE = 0.1  # with more of its paint off the image, a layer was made for another image
 
 

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 from napari.layers import Image, Labels, Layer
 
-from .grid import Grid
-from .images import stem
-from .marks import path_of
-from .paint import PaintLayer
+from napari_semicontour._layers.grid import Grid
+from napari_semicontour._layers.images import stem
+from napari_semicontour._layers.marks import path_of
+from napari_semicontour._layers.paint import PaintLayer
 
 
 def image_named_by(paint: PaintLayer, images: Sequence[Image]) -> Image | None:

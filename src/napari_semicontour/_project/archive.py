@@ -3,7 +3,6 @@
 import json
 import math
 import zipfile
-import zlib
 from pathlib import Path
 from typing import Any
 
@@ -11,10 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import ValidationError
 
+from napari_semicontour._project.records import VERSION, ArrayHeader, Project
 from semicontour._errors import InputError
 from semicontour._files.atomic import atomic_path
-
-from .records import VERSION, ArrayHeader, Project
+from semicontour._files.damage import BOUNDED_PACKINGS, DAMAGE
 
 INDEX, MODEL = "project.json", "model.semicontour"
 MAX_INDEX = 2**26  # bytes of JSON
@@ -54,18 +53,11 @@ def read_project(path: Path) -> tuple[Project, bytes | None]:
             return project, members.read(MODEL) if MODEL in archive.namelist() else None
         except InputError:
             raise
-        except _DAMAGE as error:
+        except DAMAGE as error:
             raise InputError(
                 f"{path.name} is damaged, too large, or no SemiContour project ({_reason(error)}). "
                 "Open another copy of it."
             ) from error
-
-
-# What zipfile, json and the checks raise. RuntimeError covers passwords and deep nesting.
-_DAMAGE = (
-    *(zipfile.BadZipFile, zlib.error, EOFError, OSError),
-    *(ValueError, LookupError, TypeError, ArithmeticError, RuntimeError),
-)
 
 
 def _reason(error: Exception) -> str:
@@ -98,7 +90,7 @@ class _Members:
 
     def read(self, name: str, limit: int = MAX_UNPACKED) -> bytes:
         info = self._archive.getinfo(name)
-        if info.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        if info.compress_type not in BOUNDED_PACKINGS:
             raise ValueError(f"{name} has an unknown compression")
         if info.file_size > min(limit, self._left):
             raise ValueError(f"{name} goes past the limit of {limit:,} bytes")

@@ -13,20 +13,19 @@ import numpy as np
 from napari.layers import Layer
 from napari.utils.colormaps import AVAILABLE_COLORMAPS
 
+from napari_semicontour._layers.files import LayerData, image_layer, levels_of
+from napari_semicontour._layers.grid import Grid
+from napari_semicontour._layers.looks import paint_look
+from napari_semicontour._layers.marks import mark
+from napari_semicontour._project.archive import read_project
+from napari_semicontour._project.records import ChannelRecord, ImageRecord, PaintRecord, Project
+from napari_semicontour._project.saving import moved
+from napari_semicontour._state.files import add_layer
+from napari_semicontour._state.lane import Step
+from napari_semicontour._state.state import State
+from napari_semicontour._state.training import adopt, apply_model
 from semicontour._errors import InputError
 from semicontour._workers import Progress
-
-from .._layers.files import LayerData, image_layer, levels_of
-from .._layers.grid import Grid
-from .._layers.looks import paint_look
-from .._layers.marks import mark
-from .._state.files import add_layer
-from .._state.lane import Step
-from .._state.state import State
-from .._state.training import adopt, apply_model
-from .archive import read_project
-from .records import ChannelRecord, ImageRecord, PaintRecord, Project
-from .saving import moved
 
 _BLENDINGS = ("translucent", "translucent_no_depth", "additive", "minimum", "opaque")
 

@@ -6,8 +6,9 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import AfterValidator, Field, PlainSerializer, PlainValidator, model_validator
 
-from .._layers.grid import Grid, known_unit
-from .._state.settings import Cut, Record, Training
+from napari_semicontour._layers.grid import Grid, known_unit
+from napari_semicontour._state.settings import Cut, Record, Training
+from semicontour._files.damage import require
 
 VERSION = 1
 MAX_LAYERS = 10_000
@@ -40,18 +41,18 @@ Array = Annotated[
 
 def _check_grid(grid: Grid) -> Grid:
     n = len(grid.shape)
-    _require(2 <= n <= MAX_AXES, f"it has {n} axes")
-    _require(min(grid.shape) > 0 and math.prod(grid.shape) <= MAX_PIXELS, f"shape {grid.shape}")
+    require(2 <= n <= MAX_AXES, f"it has {n} axes")
+    require(min(grid.shape) > 0 and math.prod(grid.shape) <= MAX_PIXELS, f"shape {grid.shape}")
     parts = (grid.scale, grid.translate, grid.rotate, grid.shear, grid.affine, grid.units)
     expected = [(n,), (n,), (n, n), (n, n), (n + 1, n + 1), (n,)]
-    _require([np.shape(part) for part in parts] == expected, "a transform has another size")
-    _require(all((np.abs(part) < MAX_COORDINATE).all() for part in parts[:-1]), "a number is huge")
+    require([np.shape(part) for part in parts] == expected, "a transform has another size")
+    require(all((np.abs(part) < MAX_COORDINATE).all() for part in parts[:-1]), "a number is huge")
     rotate, shear = np.array(grid.rotate), np.array(grid.shear)
-    _require(np.allclose(rotate @ rotate.T, np.eye(n), atol=1e-4), "the rotation is none")
-    _require(not (np.triu(shear, 1).any() and np.tril(shear, -1).any()), "the shear is none")
-    _require(grid.affine[-1] == (0,) * n + (1,), "the affine is none")
-    _require(np.linalg.svd(grid.matrix[:-1, :-1])[1].min() > 1e-15, "it has no extent")
-    _require(all(map(known_unit, grid.units)), "a unit is unknown")
+    require(np.allclose(rotate @ rotate.T, np.eye(n), atol=1e-4), "the rotation is none")
+    require(not (np.triu(shear, 1).any() and np.tril(shear, -1).any()), "the shear is none")
+    require(grid.affine[-1] == (0,) * n + (1,), "the affine is none")
+    require(np.linalg.svd(grid.matrix[:-1, :-1])[1].min() > 1e-15, "it has no extent")
+    require(all(map(known_unit, grid.units)), "a unit is unknown")
     return grid
 
 
@@ -65,10 +66,10 @@ class Patch(Record):
     values: Array
 
     def check(self, shape: tuple[int, ...]) -> None:
-        _require(self.values.ndim == 2 and self.values.dtype.kind in "iu", "a patch is no labels")
+        require(self.values.ndim == 2 and self.values.dtype.kind in "iu", "a patch is no labels")
         size = (1,) * (len(shape) - 2) + self.values.shape
         fits = len(self.origin) == len(shape) and (np.add(self.origin, size) <= shape).all()
-        _require(fits, "a patch lies outside its layer")
+        require(fits, "a patch lies outside its layer")
 
 
 class Outline(Record):
@@ -91,14 +92,14 @@ class PaintRecord(Record):
     def _check(self) -> Self:
         for patch in self.patches:
             patch.check(self.grid.shape)
-            _require(patch.values.dtype.name == self.dtype, "a patch has another type")
+            require(patch.values.dtype.name == self.dtype, "a patch has another type")
         for outline in self.outlines:
             points = outline.vertices
-            _require(points.shape[1:] == (len(self.grid.shape),), "a shape has other axes")
-            _require(points.dtype.name == "float32", "vertices have another type")
-            _require(bool((np.abs(points) < 2**22).all()), "a vertex is far off")
+            require(points.shape[1:] == (len(self.grid.shape),), "a shape has other axes")
+            require(points.dtype.name == "float32", "vertices have another type")
+            require(bool((np.abs(points) < 2**22).all()), "a vertex is far off")
             needed = {"line": 2, "rectangle": 4, "ellipse": 4}.get(outline.kind, len(points))
-            _require(len(points) == needed >= 2, f"a {outline.kind} has {len(points)} vertices")
+            require(len(points) == needed >= 2, f"a {outline.kind} has {len(points)} vertices")
         return self
 
 
@@ -121,10 +122,10 @@ class ChannelRecord(Record):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        _require(self.pixels is None or self.pixels.shape == self.data_shape, "another shape")
+        require(self.pixels is None or self.pixels.shape == self.data_shape, "another shape")
         low, high = self.contrast_limits
-        _require(-1e38 < low < high < 1e38, "the contrast limits are no range")
-        _require("\0" not in (self.path or ""), "the path is none")
+        require(-1e38 < low < high < 1e38, "the contrast limits are no range")
+        require("\0" not in (self.path or ""), "the path is none")
         return self
 
 
@@ -142,13 +143,13 @@ class ImageRecord(Record):
     @model_validator(mode="after")
     def _check(self) -> Self:
         shape = self.channels[0].grid.shape
-        _require(all(other.grid.shape == shape for other in self.channels), "channels differ")
-        _require(self.channel_axis in (None, 0, len(shape) - 1), "no such channel axis")
+        require(all(other.grid.shape == shape for other in self.channels), "channels differ")
+        require(self.channel_axis in (None, 0, len(shape) - 1), "no such channel axis")
         for patch in (patch for edit in self.edits for patch in edit):
             patch.check(self.shape)
             values = patch.values
-            _require(values.dtype.name == "int32", "a correction has another type")
-            _require(values.min() >= -1 and values.max() < 2**30, "an id is out of range")
+            require(values.dtype.name == "int32", "a correction has another type")
+            require(values.min() >= -1 and values.max() < 2**30, "an id is out of range")
         return self
 
 
@@ -160,8 +161,3 @@ class Project(Record):
     training: Training = Training()
     cut: Cut = Cut()
     trained_on: Text = ""
-
-
-def _require(holds: Any, fault: str) -> None:
-    if not holds:
-        raise ValueError(fault)

@@ -11,14 +11,13 @@ from typing import Any
 
 import platformdirs
 
+from napari_semicontour._layers.marks import PLUGIN, PROJECT_SUFFIX, notes_on
+from napari_semicontour._project.archive import write_project
+from napari_semicontour._project.saving import Draft, save_project
+from napari_semicontour._state.lane import Step, explain
+from napari_semicontour._state.state import State
 from semicontour._errors import InputError
 from semicontour._workers import Progress
-
-from .._layers.marks import PLUGIN, PROJECT_SUFFIX, notes_on
-from .._state.lane import Step, describe
-from .._state.state import State
-from .archive import write_project
-from .saving import Draft, save_project
 
 INTERVAL = 2.0  # seconds between copies
 KEPT = 20
@@ -106,7 +105,7 @@ class Recovery:
                 for old in recoverable()[KEPT:]:
                     _forget(old)
             except (OSError, InputError) as error:
-                yield partial(self._warn_once, describe(error))
+                yield partial(self._warn_once, explain(error))
 
         self._state.disk.start(job)
 

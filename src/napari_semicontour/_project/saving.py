@@ -13,20 +13,26 @@ import numpy as np
 from napari.layers import Image
 from pydantic import ValidationError
 
+from napari_semicontour._layers.files import Channel, find_in_file
+from napari_semicontour._layers.grid import Grid
+from napari_semicontour._layers.images import level_data
+from napari_semicontour._layers.marks import notes_on, path_of
+from napari_semicontour._layers.paint import Paint
+from napari_semicontour._project.archive import write_project
+from napari_semicontour._project.records import (
+    ChannelRecord,
+    ImageRecord,
+    Outline,
+    PaintRecord,
+    Patch,
+    Project,
+)
+from napari_semicontour._state.chores import keep_brushwork
+from napari_semicontour._state.entry import Entry
+from napari_semicontour._state.lane import Step
+from napari_semicontour._state.state import State
 from semicontour._errors import InputError
 from semicontour._workers import Progress
-
-from .._layers.files import Channel, find_in_file
-from .._layers.grid import Grid
-from .._layers.images import level_data
-from .._layers.marks import notes_on, path_of
-from .._layers.paint import Paint
-from .._state.chores import keep_brushwork
-from .._state.entry import Entry
-from .._state.lane import Step
-from .._state.state import State
-from .archive import write_project
-from .records import ChannelRecord, ImageRecord, Outline, PaintRecord, Patch, Project
 
 MAX_EMBEDDED = 2**30  # bytes of images that have no file
 

@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 from napari.layers import Labels
 
-from .._layers.grid import Grid
-from .._layers.images import MAX_PLANE
-from .._layers.looks import brush_size, paint_look
-from .._layers.paint import BACKGROUND, ERASER
-from .entry import Entry
-from .state import State
+from napari_semicontour._layers.grid import Grid
+from napari_semicontour._layers.images import MAX_PLANE
+from napari_semicontour._layers.looks import brush_size, paint_look
+from napari_semicontour._state.entry import Entry
+from napari_semicontour._state.state import State
+from semicontour._paint_terms import BACKGROUND, ERASER
 
 WINDOW = int(MAX_PLANE**0.5)  # napari cannot paint fluently on a larger layer
 NAPARI_BRUSH = 10  # the size that no one has chosen

@@ -6,14 +6,18 @@ from weakref import WeakSet
 from napari.components import LayerList
 from napari.layers import Image, Labels, Layer, Shapes
 
+from napari_semicontour._layers.grid import Grid
+from napari_semicontour._layers.images import is_next_channel
+from napari_semicontour._layers.marks import notes_on
+from napari_semicontour._layers.paint import PaintLayer
+from napari_semicontour._layers.ties import (
+    channel_axis_for,
+    image_named_by,
+    image_under,
+    is_companion,
+)
+from napari_semicontour._state.entry import Entry, Tie
 from semicontour._errors import InputError
-
-from .._layers.grid import Grid
-from .._layers.images import is_next_channel
-from .._layers.marks import notes_on
-from .._layers.paint import PaintLayer
-from .._layers.ties import channel_axis_for, image_named_by, image_under, is_companion
-from .entry import Entry, Tie
 
 _PLACE_EVENTS = ("name", "scale", "translate", "rotate", "shear", "affine", "units", "blending")
 

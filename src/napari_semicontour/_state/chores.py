@@ -11,16 +11,18 @@ from typing import Any
 import numpy as np
 from napari.layers import Layer
 
+from napari_semicontour._layers.images import is_large
+from napari_semicontour._layers.looks import narrow
+from napari_semicontour._layers.paint import Paint
+from napari_semicontour._state.entry import Entry, Inputs
+from napari_semicontour._state.lane import Job, Step
+from napari_semicontour._state.settings import Cut
+from napari_semicontour._state.state import State
 from semicontour._errors import InputError
+from semicontour._paint_terms import BACKGROUND, CONTOUR
 from semicontour._workers import Progress
 
-from .._layers.images import is_large
-from .._layers.looks import narrow
-from .._layers.paint import Paint
-from .entry import Entry, Inputs
-from .lane import Job, Step
-from .settings import Cut
-from .state import State
+INSIDE = 3  # beside the labels of paint, in the picture of how it is read
 
 
 def next_quick_chore(state: State) -> Job | None:
@@ -143,24 +145,28 @@ def _read(state: State, image: Inputs, style: str, drawn: bool, _: Progress) -> 
     entry, summaries = image.entry, []
     picture = None if is_large(image.grid.shape) else np.zeros(image.grid.shape, np.uint8)
     try:
-        for paint, complete in image.paints if picture is not None else ():
-            if paint.fingerprint():
-                from semicontour._inputs import read_paint
-
-                array = np.asarray(image.on_grid(paint.frozen()))
-                for index in np.ndindex(array.shape[:-2]):
-                    if array[index].any() and picture is not None:
-                        found = read_paint(
-                            array[index], complete=complete, style=style, name=paint.name
-                        )
-                        picture[index][found.objects > 0] = 3
-                        picture[index][found.background] = 2
-                        picture[index][found.contour] = 1
-                        where = f"slice {', '.join(map(str, index))}: " if index else ""
-                        summaries.append(where + found.summary)
+        if picture is not None:
+            summaries = list(_draw_readings(image, style, picture))
     except InputError as error:
         summaries = [str(error)]
     more = f"; and {len(summaries) - 2} more" if len(summaries) > 2 else ""
     yield partial(setattr, entry, "paint_summary", "; ".join(summaries[:2]) + more)
     if drawn and picture is not None:
         yield partial(state.view.put, entry, "reading", picture)
+
+
+def _draw_readings(image: Inputs, style: str, picture: Any) -> Iterator[str]:
+    """Read each painted slice into `picture`, and yield its summary."""
+    for paint, complete in image.paints:
+        if not paint.fingerprint():
+            continue
+        from semicontour._inputs import read_paint
+
+        array = np.asarray(image.on_grid(paint.frozen()))
+        for index in np.ndindex(array.shape[:-2]):
+            if array[index].any():
+                found = read_paint(array[index], complete=complete, style=style, name=paint.name)
+                picture[index][found.objects > 0] = INSIDE
+                picture[index][found.background] = BACKGROUND
+                picture[index][found.contour] = CONTOUR
+                yield (f"slice {', '.join(map(str, index))}: " if index else "") + found.summary

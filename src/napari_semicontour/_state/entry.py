@@ -6,10 +6,10 @@ from uuid import uuid4
 
 from napari.layers import Image, Layer
 
-from .._layers.grid import Grid
-from .._layers.images import Pixels, level_data, stem
-from .._layers.marks import path_of
-from .._layers.paint import Paint, PaintLayer
+from napari_semicontour._layers.grid import Grid
+from napari_semicontour._layers.images import Pixels, level_data, stem
+from napari_semicontour._layers.marks import path_of
+from napari_semicontour._layers.paint import Paint, PaintLayer
 
 if TYPE_CHECKING:
     from semicontour._editing import Correction

@@ -4,23 +4,21 @@ import re
 from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from napari.layers import Layer
 
+from napari_semicontour._layers.files import LayerData, geometry_of, layers_of_file
+from napari_semicontour._layers.images import as_dask, is_large
+from napari_semicontour._layers.looks import narrow
+from napari_semicontour._state.brush import add_paint
+from napari_semicontour._state.chores import keep_brushwork, objects_of, table_of
+from napari_semicontour._state.entry import Entry, new_key
+from napari_semicontour._state.lane import Step
+from napari_semicontour._state.state import State
+from napari_semicontour._state.training import need_model
 from semicontour._errors import InputError
 from semicontour._workers import Progress
-
-from .._layers.files import LayerData, geometry_of, layers_of_file
-from .._layers.images import as_dask, is_large
-from .._layers.looks import narrow
-from .brush import add_paint
-from .chores import keep_brushwork, objects_of, table_of
-from .entry import Entry, new_key
-from .lane import Step
-from .state import State
-from .training import need_model
 
 MAX_OPENED = 50  # napari slows down with every layer
 TABLE = "objects.csv"
@@ -103,7 +101,7 @@ def export(state: State, folder: Path) -> None:
     work = [(e.inputs(), e.result, e.corrections, stem) for e, stem in stems.items()]
 
     def job(progress: Progress) -> Iterator[Step]:
-        from semicontour._files import with_unit, write_labels, write_rois, write_table
+        from semicontour._files import join_tables, with_unit, write_labels, write_rois, write_table
 
         tables = []
         for k, (image, result, corrections, stem) in enumerate(work):
@@ -116,7 +114,7 @@ def export(state: State, folder: Path) -> None:
             write_rois(rois, labels)
             table = with_unit(table_of(image, labels), geometry)
             tables.append({"image": [image.pixels.name] * len(table["label"]), **table})
-        joined = _joined(tables)
+        joined = join_tables(tables)
         write_table(folder / TABLE, joined)
         yield partial(state.say, f"Wrote {len(joined['label'])} objects to {folder / TABLE}.")
 
@@ -152,12 +150,3 @@ def _export_stems(state: State) -> dict[Entry, str]:
     if not stems:
         raise InputError("No image has objects yet. Press Train first.")
     return stems
-
-
-def _joined(tables: list[dict[str, Any]]) -> dict[str, Any]:
-    """One table below the other. Only stacks have a slice column; others get empty cells."""
-    names = dict.fromkeys(name for table in sorted(tables, key=len)[::-1] for name in table)
-    return {
-        name: [cell for table in tables for cell in table.get(name, [""] * len(table["label"]))]
-        for name in names
-    }

@@ -6,15 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from napari_semicontour._state.brush import pick_brush
+from napari_semicontour._state.entry import Entry, Inputs
+from napari_semicontour._state.lane import Step
+from napari_semicontour._state.state import State
+from napari_semicontour._state.training import need_model
 from semicontour._errors import InputError
+from semicontour._paint_terms import CONTOUR
 from semicontour._workers import Progress
-
-from .._layers.paint import CONTOUR
-from .brush import pick_brush
-from .entry import Entry, Inputs
-from .lane import Step
-from .state import State
-from .training import need_model
 
 IN_VIEW = 4  # objects across the view at a spot
 

@@ -7,10 +7,9 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import partial
 
-from semicontour._errors import InputError
+from napari_semicontour._state.interpreter import window_first
+from semicontour._errors import EXPECTED, describe
 from semicontour._workers import Progress
-
-from .interpreter import window_first
 
 Step = Callable[[], object]
 Job = Callable[[Progress], Iterable[Step]]
@@ -96,19 +95,17 @@ class Lane:
         except Cancelled:
             pass
         except Exception as error:
-            run.steps.append(partial(self._on_error, describe(error)))
+            run.steps.append(partial(self._on_error, explain(error)))
         finally:
             run.steps.append(self._runs.popleft)
 
 
-def describe(error: Exception) -> str:
+def explain(error: Exception) -> str:
     """Put an error into words for the user. One that is our fault is also logged in full."""
-    if isinstance(error, InputError):
-        return str(error)
-    if isinstance(error, OSError):
-        return f"{error.filename}: {error.strerror}." if error.filename else str(error)
     if isinstance(error, MemoryError):
         return "There is not enough memory. Close some images, or choose a coarser resolution."
+    if isinstance(error, EXPECTED):
+        return describe(error)
     logging.getLogger(__name__).error("A job failed", exc_info=error)
     return f"This failed unexpectedly ({type(error).__name__}: {error}). Your paint is unharmed."
 

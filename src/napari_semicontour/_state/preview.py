@@ -7,12 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from napari_semicontour._state.entry import Inputs
+from napari_semicontour._state.lane import Lane, Step
+from napari_semicontour._state.state import State
+from napari_semicontour._state.training import fit
 from semicontour._workers import Progress, Workers
-
-from .entry import Inputs
-from .lane import Lane, Step
-from .state import State
-from .training import fit
 
 MAX_SIDE = 1024
 SETTLE = 0.2  # seconds for which the view must rest before it is redrawn

@@ -8,16 +8,15 @@ from typing import Any
 import numpy as np
 from napari.layers import Labels
 
+from napari_semicontour._layers.marks import notes_on
+from napari_semicontour._layers.paint import Paint
+from napari_semicontour._state.brush import add_paint
+from napari_semicontour._state.chores import keep_brushwork
+from napari_semicontour._state.entry import Entry
+from napari_semicontour._state.lane import Job, Step
+from napari_semicontour._state.state import State
 from semicontour._errors import InputError
 from semicontour._workers import Progress
-
-from .._layers.marks import notes_on
-from .._layers.paint import Paint
-from .brush import add_paint
-from .chores import keep_brushwork
-from .entry import Entry
-from .lane import Job, Step
-from .state import State
 
 HINTS = {
     "merge": "Drag from one object into another, or click one and then the other.",

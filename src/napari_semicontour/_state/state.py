@@ -12,14 +12,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from napari.components import ViewerModel
 
+from napari_semicontour._layers.paint import PaintLayer
+from napari_semicontour._state.catalog import Catalog
+from napari_semicontour._state.entry import Entry, Inputs
+from napari_semicontour._state.lane import Lane
+from napari_semicontour._state.settings import Cut, Training
+from napari_semicontour._state.view import View
 from semicontour._errors import InputError
-
-from .._layers.paint import PaintLayer
-from .catalog import Catalog
-from .entry import Entry, Inputs
-from .lane import Lane
-from .settings import Cut, Training
-from .view import View
 
 if TYPE_CHECKING:
     from semicontour._estimator import SemiContour

@@ -5,15 +5,14 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from napari_semicontour._layers.files import pyramid
+from napari_semicontour._layers.images import is_large
+from napari_semicontour._state.entry import Entry, Inputs, Result
+from napari_semicontour._state.lane import Step, portion
+from napari_semicontour._state.settings import Cut, Training
+from napari_semicontour._state.state import State, lesson
 from semicontour._errors import InputError
 from semicontour._workers import Progress
-
-from .._layers.files import pyramid
-from .._layers.images import is_large
-from .entry import Entry, Inputs, Result
-from .lane import Step, portion
-from .settings import Cut, Training
-from .state import State, lesson
 
 if TYPE_CHECKING:
     from semicontour._estimator import SemiContour

@@ -7,10 +7,10 @@ import numpy as np
 from napari.components import ViewerModel
 from napari.layers import Layer
 
-from .._layers.grid import Grid, box_corners
-from .._layers.looks import KINDS, output_layer
-from .catalog import Catalog
-from .entry import Entry
+from napari_semicontour._layers.grid import Grid, box_corners
+from napari_semicontour._layers.looks import KINDS, output_layer
+from napari_semicontour._state.catalog import Catalog
+from napari_semicontour._state.entry import Entry
 
 # These pass from image to image as one layer: napari is slow to add layers, and slower to remove.
 _ONE_FOR_ALL = ("uncertainty", "reading", "preview", "proofreading")

@@ -4,15 +4,16 @@ from functools import partial
 
 from napari.components import ViewerModel
 
-from .._state.training import apply_model
-from .._workbench import Workbench
-from .base import Dock, Panel, Text
-from .export import BatchPanel, ExportPanel
-from .images import ImagesPanel
-from .project import ask_to_load_model
-from .proofreading import ProofreadingPanel
-from .results import ResultsPanel
-from .run import RunPanel
+from napari_semicontour._state.training import apply_model
+from napari_semicontour._widgets.dock import Dock
+from napari_semicontour._widgets.export import BatchPanel, ExportPanel
+from napari_semicontour._widgets.images import ImagesPanel
+from napari_semicontour._widgets.panel import Panel, Text
+from napari_semicontour._widgets.project import ask_to_load_model
+from napari_semicontour._widgets.proofreading import ProofreadingPanel
+from napari_semicontour._widgets.results import ResultsPanel
+from napari_semicontour._widgets.run import RunPanel
+from napari_semicontour._workbench import Workbench
 
 
 class ModelPanel(Panel):

@@ -5,12 +5,11 @@ from pathlib import Path
 import numpy as np
 from magicgui.widgets import CheckBox, Container
 
+from napari_semicontour._state.files import export, export_clashes, run_batch
+from napari_semicontour._widgets import dialogs
+from napari_semicontour._widgets.panel import Panel, Text, folder_edit
+from napari_semicontour._workbench import Workbench
 from semicontour._errors import InputError
-
-from .._state.files import export, export_clashes, run_batch
-from .._workbench import Workbench
-from . import dialogs
-from .base import Panel, Text, folder_edit
 
 
 class ExportPanel(Panel):

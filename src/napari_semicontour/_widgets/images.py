@@ -8,13 +8,13 @@ from qtpy.QtCore import QPoint, Qt
 from qtpy.QtGui import QCursor
 from qtpy.QtWidgets import QHeaderView, QMenu, QTreeWidget, QTreeWidgetItem
 
-from .._layers.grid import Grid
-from .._layers.images import level_data
-from .._state.catalog import can_join
-from .._state.entry import Entry
-from .._state.view import place
-from .._workbench import Workbench
-from .base import Panel, Text, plain_tip, silently
+from napari_semicontour._layers.grid import Grid
+from napari_semicontour._layers.images import level_data
+from napari_semicontour._state.catalog import can_join
+from napari_semicontour._state.entry import Entry
+from napari_semicontour._state.view import place
+from napari_semicontour._widgets.panel import Panel, Text, plain_tip, silently
+from napari_semicontour._workbench import Workbench
 
 ROWS = 6  # in view; more scroll
 

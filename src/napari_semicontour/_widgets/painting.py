@@ -1,9 +1,9 @@
 """The brushes, live preview, and where to paint next."""
 
-from .._layers.paint import BACKGROUND, CONTOUR, ERASER
-from .._state.brush import brush_in_hand, pick_brush
-from .._workbench import Workbench
-from .base import Panel, silently
+from napari_semicontour._state.brush import brush_in_hand, pick_brush
+from napari_semicontour._widgets.panel import Panel, silently
+from napari_semicontour._workbench import Workbench
+from semicontour._paint_terms import BACKGROUND, CONTOUR, ERASER
 
 _BRUSHES = {
     CONTOUR: ("Contour", "Outline whole objects, about ten to begin with. Small gaps do no harm."),

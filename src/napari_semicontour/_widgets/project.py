@@ -6,14 +6,14 @@ from pathlib import Path
 
 from qtpy.QtWidgets import QMenu, QPushButton
 
-from .._layers.marks import MODEL_SUFFIX, PROJECT_SUFFIX
-from .._project.opening import open_project, relink
-from .._project.recovery import recoverable
-from .._state.files import import_paint, open_images
-from .._state.training import load_model, need_model, save_model
-from .._workbench import Workbench
-from . import dialogs
-from .base import Panel, Text
+from napari_semicontour._layers.marks import MODEL_SUFFIX, PROJECT_SUFFIX
+from napari_semicontour._project.opening import open_project, relink
+from napari_semicontour._project.recovery import recoverable
+from napari_semicontour._state.files import import_paint, open_images
+from napari_semicontour._state.training import load_model, need_model, save_model
+from napari_semicontour._widgets import dialogs
+from napari_semicontour._widgets.panel import Panel, Text
+from napari_semicontour._workbench import Workbench
 
 
 class ProjectPanel(Panel):

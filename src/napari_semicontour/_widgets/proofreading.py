@@ -2,9 +2,9 @@
 
 from qtpy.QtWidgets import QLabel, QSpinBox
 
-from .._state.proofreading import HINTS
-from .._workbench import Workbench
-from .base import Panel, Text, plain_tip, silently
+from napari_semicontour._state.proofreading import HINTS
+from napari_semicontour._widgets.panel import Panel, Text, plain_tip, silently
+from napari_semicontour._workbench import Workbench
 
 
 class ProofreadingPanel(Panel):

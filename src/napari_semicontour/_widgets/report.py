@@ -4,8 +4,8 @@ from functools import partial
 
 from qtpy.QtWidgets import QPlainTextEdit
 
-from .._workbench import Workbench
-from .base import Panel, silently
+from napari_semicontour._widgets.panel import Panel, silently
+from napari_semicontour._workbench import Workbench
 
 
 class ReportPanel(Panel):

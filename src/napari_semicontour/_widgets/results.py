@@ -5,8 +5,8 @@ from functools import partial
 from qtpy.QtCore import Qt
 from qtpy.QtWidgets import QLabel, QSlider
 
-from .._workbench import Workbench
-from .base import Panel, plain_tip, silently
+from napari_semicontour._widgets.panel import Panel, plain_tip, silently
+from napari_semicontour._workbench import Workbench
 
 STEPS = 200
 _TIPS = {

@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 from qtpy.QtWidgets import QProgressBar
 
-from .._state.state import State
-from .._workbench import Workbench
-from .base import Panel, Text
+from napari_semicontour._state.state import State
+from napari_semicontour._widgets.panel import Panel, Text
+from napari_semicontour._workbench import Workbench
 
 
 class RunPanel(Panel):

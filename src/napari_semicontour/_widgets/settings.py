@@ -2,9 +2,9 @@
 
 from magicgui.widgets import CheckBox, ComboBox, Container, SpinBox
 
-from .._state.settings import Training
-from .._workbench import Workbench
-from .base import Panel, folder_edit
+from napari_semicontour._state.settings import Training
+from napari_semicontour._widgets.panel import Panel, folder_edit
+from napari_semicontour._workbench import Workbench
 
 _PRESETS = [("Best", "default"), ("Quick", "quick"), ("As in the paper", "paper")]
 _STYLES = [

@@ -4,17 +4,17 @@ from functools import partial
 
 from napari.components import ViewerModel
 
-from .._state.training import train
-from .base import Dock
-from .export import BatchPanel, ExportPanel
-from .images import ImagesPanel
-from .painting import PaintingPanel
-from .project import ProjectPanel
-from .proofreading import ProofreadingPanel
-from .report import ReportPanel
-from .results import ResultsPanel
-from .run import RunPanel
-from .settings import SettingsPanel
+from napari_semicontour._state.training import train
+from napari_semicontour._widgets.dock import Dock
+from napari_semicontour._widgets.export import BatchPanel, ExportPanel
+from napari_semicontour._widgets.images import ImagesPanel
+from napari_semicontour._widgets.painting import PaintingPanel
+from napari_semicontour._widgets.project import ProjectPanel
+from napari_semicontour._widgets.proofreading import ProofreadingPanel
+from napari_semicontour._widgets.report import ReportPanel
+from napari_semicontour._widgets.results import ResultsPanel
+from napari_semicontour._widgets.run import RunPanel
+from napari_semicontour._widgets.settings import SettingsPanel
 
 
 class TrainWidget(Dock):

@@ -11,8 +11,8 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-from semicontour._cli.console import describe, warn
-from semicontour._errors import InputError
+from semicontour._cli.console import warn
+from semicontour._errors import EXPECTED, describe
 
 COMMANDS = ("demo", "train", "predict", "measure", "evaluate")
 
@@ -46,7 +46,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         logging.getLogger(library).setLevel(logging.CRITICAL)
     try:
         return int(args.run(args))
-    except (InputError, OSError, MemoryError) as error:
+    except EXPECTED as error:
         warn(describe(error), kind="error")
         return 1
     except KeyboardInterrupt:

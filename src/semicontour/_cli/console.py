@@ -5,15 +5,6 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 
-def describe(error: BaseException) -> str:
-    """Return what went wrong as one line."""
-    if isinstance(error, OSError) and error.filename and error.strerror:
-        return f"{error.filename}: {error.strerror}."
-    if isinstance(error, MemoryError):
-        return f"Out of memory. {error}".strip()
-    return " ".join(str(error).splitlines())
-
-
 def warn(message: str, kind: str = "warning") -> None:
     """Print `message` without breaking a progress bar."""
     from tqdm import tqdm

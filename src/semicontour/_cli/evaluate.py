@@ -4,14 +4,15 @@ Reads the NAME_contours and NAME_segments files that predict writes, pairs them 
 name, and prints boundary, object and region scores.
 """
 
-import argparse
+from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from .._errors import InputError
-from .console import warn
+from semicontour._cli.console import warn
+from semicontour._cli.options import add_overwrite, check_output
+from semicontour._errors import InputError
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
+def add_arguments(parser: ArgumentParser) -> None:
     """Declare the command's arguments."""
     add = parser.add_argument
     add("results", nargs="+", type=Path, metavar="RESULTS", help="files or folders")
@@ -31,19 +32,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--min-size", type=int, default=0, metavar="PIXELS", help="leave out smaller objects")
     add("--plot", type=Path, metavar="FILE", help="draw the curves, as PNG, SVG or PDF")
-    add("--overwrite", action="store_true", help="replace the plot if it exists")
+    add_overwrite(parser)
 
 
-def run(args: argparse.Namespace) -> int:
+def run(args: Namespace) -> int:
     """Print the scores and draw the plot."""
-    from .._metrics.evaluation import evaluate
-    from .._metrics.plot import FORMATS, write_plot
-    from .._metrics.result_files import read_cases
+    from semicontour._metrics.evaluation import evaluate
+    from semicontour._metrics.plot import FORMATS, write_plot
+    from semicontour._metrics.result_files import read_cases
 
     if args.plot and args.plot.suffix.lower() not in FORMATS:
         raise InputError(f"Cannot draw {args.plot}. End its name in {' or '.join(FORMATS)}.")
-    if args.plot and args.plot.exists() and not args.overwrite:
-        raise InputError(f"{args.plot} exists. Choose another name, or add --overwrite.")
+    if args.plot:
+        check_output(args.plot, args.overwrite)
     cases = read_cases(args.results, args.truth, warn)
     evaluation = evaluate(cases["contours"], cases["segments"], args.tolerance, args.min_size)
     print(evaluation)

@@ -9,9 +9,9 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
-from semicontour._cli.console import describe, progress_bar, warn
+from semicontour._cli.console import progress_bar, warn
 from semicontour._cli.options import add_overwrite, check_output
-from semicontour._errors import InputError
+from semicontour._errors import EXPECTED, InputError, describe
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -49,7 +49,7 @@ def pixel_size(text: str) -> list[float]:
 
 def run(args: Namespace) -> int:
     """Write the table. A file that fails is named, and the others are measured all the same."""
-    from semicontour._files import write_table
+    from semicontour._files import join_tables, write_table
 
     check_output(args.out, args.overwrite)
     if args.out.suffix.lower() != ".csv":
@@ -62,12 +62,12 @@ def run(args: Namespace) -> int:
             progress(labels.name, done / len(jobs))
             try:
                 tables.append(_measure(labels, image, args.pixel_size, roi_paths.get(labels)))
-            except (InputError, OSError, MemoryError) as error:
+            except EXPECTED as error:
                 problems.append(describe(error))
     for problem in dict.fromkeys(problems):
         warn(problem, kind="error")
     if tables:
-        table = _join(tables)
+        table = join_tables(tables)
         write_table(args.out, table)
         print(f"Wrote {args.out}: {len(table['label'])} rows from {len(tables)} file(s).")
     return 1 if problems else 0
@@ -115,12 +115,3 @@ def _measure(
     if roi_path:
         write_rois(roi_path, labels, geometry)
     return {"file": [str(path)] * len(table["label"]), **table}
-
-
-def _join(tables: list[dict[str, Any]]) -> dict[str, list[Any]]:
-    """Put tables end to end. Where one lacks a column, as for another channel, cells are empty."""
-    names = dict.fromkeys(name for table in sorted(tables, key=len, reverse=True) for name in table)
-    return {
-        name: [cell for table in tables for cell in table.get(name, [None] * len(table["label"]))]
-        for name in names
-    }

@@ -10,9 +10,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from .._errors import InputError
-from .console import progress_bar, warn
-from .options import add_channel_axis, add_overwrite
+from semicontour._cli.console import progress_bar, warn
+from semicontour._cli.options import add_channel_axis, add_overwrite
+from semicontour._errors import InputError
 
 _SWITCHES = {
     "drop_edge": "leave out objects that touch the image's edge",
@@ -46,8 +46,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> int:
     """Write the outputs. A file that fails is named, and the others are written all the same."""
-    from .._estimator import SemiContour
-    from .._large import predict_files
+    from semicontour._estimator import SemiContour
+    from semicontour._large import predict_files
 
     model = SemiContour.load(args.model).model_
     with _connect(args.scheduler) as client, progress_bar() as progress:

@@ -10,6 +10,7 @@ from pathlib import Path
 from semicontour._cli.console import progress_bar, warn
 from semicontour._cli.options import add_channel_axis, add_overwrite, check_output, seed
 from semicontour._errors import InputError
+from semicontour._paint_terms import PAINT_STYLES
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -29,7 +30,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add(
         "--paint-style",
         default="auto",
-        choices=("auto", "strokes", "outlines", "masks"),
+        choices=PAINT_STYLES,
         help="how to read the paint, if the report shows that it was misread",
     )
     add(

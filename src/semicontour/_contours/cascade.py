@@ -52,7 +52,7 @@ def run_cascade(
     return maps
 
 
-def predict_tile(
+def predict_image(
     stages: Sequence[Forest],
     image: NDArray[np.float32],
     scales: Sequence[float],

@@ -12,8 +12,8 @@ from scipy.sparse.csgraph import connected_components
 from skimage.draw import line
 from skimage.segmentation import watershed
 
-from .._errors import InputError
-from .corrections import Labels
+from semicontour._editing.corrections import Labels
+from semicontour._errors import InputError
 
 Mask = NDArray[np.bool_]
 Points = NDArray[np.floating]

@@ -7,9 +7,9 @@ from numpy.typing import NDArray
 from scipy import ndimage
 from skimage.segmentation import find_boundaries
 
-from .corrections import REMOVED, Correction, pinned_planes
+from semicontour._editing.corrections import REMOVED, Correction, pinned_planes
+from semicontour._paint_terms import BACKGROUND, CONTOUR
 
-CONTOUR, BACKGROUND = 1, 2
 RIM = 2  # pixels of a deleted object that stay unknown: its rim may be a neighbour's contour
 
 

@@ -15,7 +15,7 @@ from semicontour._files.limits import MAX_VALUES, check_limit
 from semicontour._files.names import PathLike
 from semicontour._files.readers import Stored, open_stored, reading
 from semicontour._inputs import Source
-from semicontour._inputs.source import as_source, check_size
+from semicontour._inputs.source import as_source, check_size, ends_in_channels
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -120,8 +120,7 @@ def likely_channel_axis(source: Source) -> int | None:
     """Return the stated channel axis, or else the last axis if it is too short to be X."""
     if source.channel_axis != "auto":
         return source.channel_axis
-    *others, last = source.shape
-    return -1 if len(others) > 1 and last <= 64 and 2 * last <= min(others[-2:]) else None
+    return -1 if ends_in_channels(source.shape) else None
 
 
 def _kept_axes(stored: Stored) -> list[int]:

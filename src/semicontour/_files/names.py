@@ -3,6 +3,7 @@
 import glob
 import os
 import re
+import unicodedata
 from collections.abc import Collection, Iterable
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from semicontour._errors import InputError
 PathLike = str | os.PathLike[str]
 
 TIFF_SUFFIXES = {".tif", ".tiff", ".btf", ".tf8"}
+ZARR_MARKS = {"zarr.json", ".zgroup", ".zarray"}
 ROI_SUFFIXES = {".roi", ".zip"}
 VENDOR_SUFFIXES = {  # and the bioio plugin that reads each
     ".czi": "bioio-czi",
@@ -30,8 +32,7 @@ IMAGE_SUFFIXES = {
 
 def is_zarr(path: Path) -> bool:
     """Tell whether the folder `path` is one Zarr array or group."""
-    marks = ("zarr.json", ".zgroup", ".zarray")
-    return path.suffix.lower() == ".zarr" or any((path / mark).is_file() for mark in marks)
+    return path.suffix.lower() == ".zarr" or any((path / mark).is_file() for mark in ZARR_MARKS)
 
 
 def image_name(path: PathLike) -> str:
@@ -41,6 +42,11 @@ def image_name(path: PathLike) -> str:
         stem, suffix = os.path.splitext(name)
         name = stem if suffix.lower() in suffixes else name
     return name
+
+
+def fold_name(name: str) -> str:
+    """Return `name` as a file system that ignores case and the form of accents sees it."""
+    return unicodedata.normalize("NFC", name).casefold()
 
 
 def find_images(paths: PathLike | Iterable[PathLike]) -> list[Path]:

@@ -2,14 +2,13 @@
 
 import os
 import re
-import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from semicontour._errors import InputError
-from semicontour._files.names import ROI_SUFFIXES, find_images, find_paint, image_name
+from semicontour._files.names import ROI_SUFFIXES, find_images, find_paint, fold_name, image_name
 
 # Only these words are dropped from a name: a_2.tif is another image's paint, not a.tif's.
 _WORDS = (
@@ -153,7 +152,7 @@ def _nearest(images: list[Path], paint: Path) -> list[Path]:
 
 def _image_names(path: Path) -> tuple[str, str, str]:
     """Return what paint may call an image, the likeliest first: a_raw, a_raw.tif, a."""
-    return _name(path), _fold(path.name), _IMAGE_WORD.sub("", _name(path))
+    return _name(path), fold_name(path.name), _IMAGE_WORD.sub("", _name(path))
 
 
 def _shortened(name: str) -> Iterator[str]:
@@ -165,11 +164,7 @@ def _shortened(name: str) -> Iterator[str]:
 
 
 def _name(path: Path) -> str:
-    return _fold(image_name(path))
-
-
-def _fold(text: str) -> str:
-    return unicodedata.normalize("NFC", text).casefold()  # macOS stores accents apart
+    return fold_name(image_name(path))
 
 
 def _folder(path: Path) -> Path:

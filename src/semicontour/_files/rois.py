@@ -13,6 +13,7 @@ from roifile import ROI_SUBTYPE, ROI_TYPE, ImagejRoi
 
 from semicontour._errors import InputError
 from semicontour._files.atomic import atomic_path
+from semicontour._files.damage import BOUNDED_PACKINGS
 from semicontour._files.geometry import Geometry
 from semicontour._files.limits import MAX_ROI_BYTES, MAX_ROIS, check_limit
 from semicontour._files.names import PathLike
@@ -96,7 +97,7 @@ def _is_roi(name: str) -> bool:
 
 
 def _unpack(path: Path, archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
-    if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):  # others: unbounded
+    if member.compress_type not in BOUNDED_PACKINGS:
         raise InputError(f"{path} is packed in a way ImageJ cannot read. Save it from ImageJ.")
     with archive.open(member) as stream:
         return stream.read(member.file_size)

@@ -15,6 +15,7 @@ from semicontour._inputs.source import (
     Source,
     as_source,
     check_size,
+    ends_in_channels,
     shape_without,
 )
 
@@ -144,7 +145,7 @@ def _possible_axes(source: Source, layout: Layout) -> list[int | None]:
         likely = sorted(places, key=lambda axis: abs(shape[axis] - layout.n_stored))
         return [axis for axis in likely if shape[axis] <= layout.n_stored + 2] or [None]
     # A model for one channel takes further axes for a stack, unless they look like channels.
-    if not layout.stacks and shape[-1] <= 64 and 2 * shape[-1] <= min(shape[-3:-1]):
+    if not layout.stacks and ends_in_channels(shape):
         return [-1]
     if usual is not None and (len(shape) > 3 or not layout.stacks):
         if shape[usual] == layout.n_stored:

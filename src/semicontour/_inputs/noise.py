@@ -13,7 +13,8 @@ SMOOTHEST_NOISE = 2.5  # how much more noise may differ two pixels apart than be
 
 def some(values: NDArray[np.float32]) -> NDArray[np.float32]:
     """Return a bounded, even choice of the finite `values`."""
-    values = values[np.isfinite(values)]
+    finite = np.isfinite(values)
+    values = values.ravel() if finite.all() else values[finite]
     return values[:: values.size // MAX_VALUES | 1]
 
 

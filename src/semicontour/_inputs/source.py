@@ -68,6 +68,11 @@ def shape_without(shape: tuple[int, ...], axis: int | None) -> tuple[int, ...]:
     return tuple(size for i, size in enumerate(shape) if axis is None or i != axis % len(shape))
 
 
+def ends_in_channels(shape: tuple[int, ...]) -> bool:
+    """Tell whether the last axis is too short, beside the two before it, to be X."""
+    return len(shape) > 2 and shape[-1] <= 64 and 2 * shape[-1] <= min(shape[-3:-1])
+
+
 def check_size(source: Source, channel_axis: int | None) -> None:
     """Refuse an image past the limits, from its shape alone."""
     *stack, height, width = shape_without(source.shape, channel_axis)

@@ -1,7 +1,6 @@
 """What the outputs of a batch are called."""
 
 import os
-import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import count
@@ -9,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from semicontour._files import image_name
-from semicontour._files.names import is_zarr
+from semicontour._files.names import fold_name, is_zarr
 
 
 class Outputs(NamedTuple):
@@ -29,7 +28,7 @@ def name_outputs(images: Sequence[Path], out: Path) -> dict[Path, Outputs]:
     """
     groups = defaultdict(list)
     for image in images:
-        groups[_fold(image_name(image))].append(image)
+        groups[fold_name(image_name(image))].append(image)
     taken = set(groups)
     names: dict[Path, str] = {}
     for group in groups.values():
@@ -38,9 +37,9 @@ def name_outputs(images: Sequence[Path], out: Path) -> dict[Path, Outputs]:
             chosen = next(
                 option
                 for option in _longer_names(group)
-                if len(set(map(_fold, option)) - taken) == len(group)
+                if len(set(map(fold_name, option)) - taken) == len(group)
             )
-            taken.update(map(_fold, chosen))
+            taken.update(map(fold_name, chosen))
         names.update(zip(group, chosen, strict=True))
     return {image: _outputs(image, names[image], out) for image in images}
 
@@ -62,8 +61,3 @@ def _outputs(image: Path, name: str, out: Path) -> Outputs:
     suffix = "ome.zarr" if os.path.isdir(image) and is_zarr(image) else "tif"
     ends = (f"contours.{suffix}", f"segments.{suffix}", "overlay.png", "objects.csv", "rois.zip")
     return Outputs(*(out / f"{name}_{end}" for end in ends))
-
-
-def _fold(name: str) -> str:
-    """Return `name` as a file system that ignores case and the form of accents sees it."""
-    return unicodedata.normalize("NFC", name).casefold()

@@ -13,7 +13,7 @@ from semicontour._inputs import Layout, measure_levels, split_planes
 from semicontour._large.canvas import canvas
 from semicontour._large.runner import Runner, opaque
 from semicontour._large.seams import Numbering, Piece, number_objects
-from semicontour._large.tiles import Cut, Tile, predict_tile, tile_windows
+from semicontour._large.tiles import Cut, TileResult, predict_tile, tile_windows
 from semicontour._objects import link_slices
 
 PREDICTING = 0.95  # the share of an image's time that passes before its objects are written
@@ -57,7 +57,7 @@ class Prediction:
             for plane in self.planes:
                 pieces = []
                 for window in self._windows:
-                    tile: Tile = self._runner.result(next(futures))
+                    tile: TileResult = self._runner.result(next(futures))
                     if array is not None:
                         array[*plane.index, *window] = tile.contours
                     pieces.append(tile.piece)

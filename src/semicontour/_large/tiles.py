@@ -35,7 +35,7 @@ class Cut:
             raise InputError(f"The minimum size is {self.min_size}; give pixels, from 0 up.")
 
 
-class Tile(NamedTuple):
+class TileResult(NamedTuple):
     """What one run of the forests gives for one window."""
 
     contours: NDArray[np.float32]
@@ -54,7 +54,7 @@ def tile_windows(shape: tuple[int, int]) -> list[Window]:
 
 def predict_tile(
     model: Model, plane: Plane, levels: Levels, window: Window, cut: Cut, workers: Workers
-) -> Tile:
+) -> TileResult:
     """Predict and segment `window`, with a margin so that objects on its border are seen whole."""
     margin = min(max(math.ceil(MARGIN_OBJECTS * model.object_size), MIN_MARGIN), MAX_MARGIN)
     rows, cols = (
@@ -67,4 +67,4 @@ def predict_tile(
         slice(span.start - wide.start, span.stop - wide.start)
         for span, wide in zip(window, (rows, cols), strict=True)
     )
-    return Tile(maps.contours[y, x].copy(), take_piece(objects, (y, x)))
+    return TileResult(maps.contours[y, x].copy(), take_piece(objects, (y, x)))

@@ -9,6 +9,7 @@ from skimage.measure import label
 from skimage.segmentation import expand_labels
 
 from semicontour._errors import InputError
+from semicontour._inputs.paint.geometry import borders
 from semicontour._metrics.thinning import thin
 
 Map = NDArray[Any]
@@ -78,28 +79,27 @@ def check_whole(labels: Map, name: str) -> Map:
     return labels
 
 
-def as_labels(labels: Map, name: str) -> Map:
+def as_objects(labels: Map, name: str) -> Map:
     """One id an object: a mask's connected pieces are numbered, other ids are kept."""
     check_whole(labels, name)
     return np.asarray(label(labels != 0, connectivity=1)) if _is_binary(labels) else labels
 
 
 def true_labels(truth: Map, name: str) -> Map:
-    """As `as_labels`, but a line drawing stands for the regions that it encloses."""
+    """As `as_objects`, but a line drawing stands for the regions that it encloses."""
     if _is_line_drawing(truth):
         return np.asarray(expand_labels(label(truth == 0, connectivity=1), distance=3))
-    return as_labels(truth, name)
+    return as_objects(truth, name)
 
 
 def true_boundaries(truth: Map, name: str) -> NDArray[np.bool_]:
     """Lines one pixel wide: those drawn, or the outlines of the labels."""
-    return thin(truth != 0) if _is_line_drawing(truth) else outline(as_labels(truth, name))
+    return thin(truth != 0) if _is_line_drawing(truth) else outline(as_objects(truth, name))
 
 
 def outline(labels: Map) -> NDArray[np.bool_]:
     """Lines one pixel wide, above and left of each change of label."""
-    beyond = np.pad(labels, (0, 1), mode="edge")
-    return thin((labels != beyond[1:, :-1]) | (labels != beyond[:-1, 1:]))
+    return thin(borders(labels))
 
 
 def _is_binary(array: Map) -> bool:

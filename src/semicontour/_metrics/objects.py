@@ -48,7 +48,7 @@ def object_scores(segmentations: Any, truths: Any, *, min_size: int = 0) -> Obje
     hits, n_found, n_true = np.zeros(len(levels)), 0, 0
     for name, result, truth in arguments.paired(segmentations, truths):
         of_result, of_truth = f"segmentation of {name}", f"truth of {name}"
-        labels = arguments.as_labels(arguments.as_map(result, of_result), of_result)
+        labels = arguments.as_objects(arguments.as_map(result, of_result), of_result)
         annotators = list(arguments.each_map(truth, of_truth))
         arguments.check_shapes(labels, annotators, name)
         for one in annotators:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 
-class Regions(NamedTuple):
+class Side(NamedTuple):
     """One side of an `Overlaps`."""
 
     ids: NDArray[Any]  # (n_regions,)
@@ -17,8 +17,8 @@ class Regions(NamedTuple):
 class Overlaps(NamedTuple):
     """Every pair of a found and a true region that share pixels. Label 0 is a region too."""
 
-    found: Regions
-    true: Regions
+    found: Side
+    true: Side
     shared: NDArray[np.float64]  # (n_pairs,)
 
     def iou(self) -> NDArray[np.float64]:
@@ -41,7 +41,7 @@ def overlaps(found: NDArray[Any], true: NDArray[Any]) -> Overlaps:
         return np.asarray(np.bincount(groups, lengths), np.float64)
 
     return Overlaps(
-        Regions(found_ids, total(rows), pairs // len(true_ids)),
-        Regions(true_ids, total(cols), pairs % len(true_ids)),
+        Side(found_ids, total(rows), pairs // len(true_ids)),
+        Side(true_ids, total(cols), pairs % len(true_ids)),
         total(pair_of_run),
     )

@@ -21,7 +21,6 @@ def write_plot(path: Path, evaluation: Evaluation) -> None:
         objects, axes = evaluation.segments.objects, figure.add_subplot(1, 2, 2)
         axes.plot(objects.iou, objects.f1_by_iou, "o-", color="C1", clip_on=False)
         axes.set(title="Objects", xlabel="IoU", ylabel="F1", xlim=(0.5, 1), ylim=(0, 1))
-    path.parent.mkdir(parents=True, exist_ok=True)
     with atomic_path(path) as partial:
         figure.savefig(partial, format=path.suffix[1:].lower(), dpi=150)
 

@@ -68,7 +68,7 @@ def _score_cuts(image: tuple[str, Any, Any]) -> tuple[list[NDArray[np.float64]],
     scores = []
     for cut in arguments.each_map(cuts, of_result):
         arguments.check_shapes(cut, truths, name)
-        labels = arguments.as_labels(cut, of_result)
+        labels = arguments.as_objects(cut, of_result)
         tables = [overlaps(labels, true) for true in truths]
         scores.append(np.mean([(_covering(t), _rand(t), _variation(t)) for t in tables], axis=0))
     return scores, sum(true.size for true in truths)

@@ -86,7 +86,7 @@ def _read(path: Path, kind: str, truth_paths: list[Path]) -> list[Case]:
         truths.append(arguments.check_whole(np.asarray(truth), f"truth {truth_path}"))
 
     of_result = f"result {path}"
-    convert = arguments.as_strength if kind == "contours" else arguments.as_labels
+    convert = arguments.as_strength if kind == "contours" else arguments.as_objects
     return [
         Case(
             convert(arguments.as_map(result[index], of_result), of_result),

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from semicontour._channels import bank
 from semicontour._channels.learned import LEARNED_REACH, N_LEARNED, TAP_GROUP, Filters
 from semicontour._channels.mixing import MAX_COLOURS
+from semicontour._files.damage import require
 from semicontour._forest.forest import LEAF, MAX_OFFSET, TOKEN, Forest
 from semicontour._forest.vote import MAX_VOTES
 from semicontour._model.model import MAX_OBJECT_SIZE, Model
@@ -17,12 +18,6 @@ MAX_STAGES = 4
 MAX_SCALES = 5
 MAX_DEPTH = 100
 MAX_TAPS = 4096
-
-
-def require(condition: object, fault: str) -> None:
-    """Raise ValueError, saying `fault`, unless `condition` holds."""
-    if not condition:
-        raise ValueError(fault)
 
 
 def check_model(model: Model) -> None:

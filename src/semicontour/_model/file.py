@@ -4,10 +4,8 @@ import json
 import math
 import os
 import zipfile
-import zlib
 from collections.abc import Iterable
 from dataclasses import asdict, fields
-from tokenize import TokenError
 from typing import IO, Any
 
 import numpy as np
@@ -16,9 +14,10 @@ from numpy.typing import NDArray
 from semicontour._channels.learned import Filters
 from semicontour._errors import InputError
 from semicontour._files.atomic import atomic_path
+from semicontour._files.damage import BOUNDED_PACKINGS, DAMAGE, require
 from semicontour._forest.forest import ARRAYS, Forest
 from semicontour._inputs import Layout
-from semicontour._model.checks import MAX_STAGES, check_model, require
+from semicontour._model.checks import MAX_STAGES, check_model
 from semicontour._model.model import Model
 from semicontour._model.report import Report
 
@@ -27,21 +26,6 @@ RECORD = "model.json"
 MAX_BYTES = 2**30  # unpacked; a default model has about 30 MB
 MAX_RECORD_BYTES = 2**25
 PLAIN = [field.name for field in fields(Model) if field.name not in ("mixing", "stages")]
-
-# What zipfile, json and numpy raise on bytes that are not what they claim to be.
-DAMAGE = (
-    zipfile.BadZipFile,
-    zlib.error,
-    ArithmeticError,
-    EOFError,
-    LookupError,
-    OSError,
-    RuntimeError,
-    SyntaxError,
-    TokenError,
-    TypeError,
-    ValueError,
-)
 
 
 def save_model(model: Model, path: str | os.PathLike[str]) -> None:
@@ -112,7 +96,7 @@ def _read_record(archive: zipfile.ZipFile) -> dict[str, Any]:
     require(sum(m.file_size for m in members) <= MAX_BYTES, "it unpacks to more than 1 GiB")
     require(archive.getinfo(RECORD).file_size <= MAX_RECORD_BYTES, f"{RECORD} is too long")
     methods = {member.compress_type for member in members}
-    require(methods <= {zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED}, "unknown compression")
+    require(methods <= BOUNDED_PACKINGS, "unknown compression")
     with archive.open(RECORD) as member:
         record = json.loads(member.read(MAX_RECORD_BYTES))
     require(isinstance(record, dict) and record.get("format") == FORMAT, "it has another format")

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from skimage.draw import line
 
 from semicontour._errors import InputError
+from semicontour._paint_terms import BACKGROUND, CONTOUR
 
-CONTOUR, BACKGROUND = 1, 2
 MAX_COORDINATE = 2**22
 
 

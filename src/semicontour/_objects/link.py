@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from semicontour._errors import InputError
-from semicontour._objects.windows import LabelledImage
+from semicontour._objects.labelled_image import LabelledImage
 
 
 def link_slices(labels: Any, *, min_overlap: float = 0.5) -> NDArray[np.int32]:

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from semicontour._errors import InputError
+from semicontour._objects.labelled_image import LabelledImage
 from semicontour._objects.perimeter import Crofton
-from semicontour._objects.windows import LabelledImage
 
 Table = dict[str, NDArray[Any]]
 

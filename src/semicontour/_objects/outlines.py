@@ -9,7 +9,7 @@ from scipy.ndimage import find_objects
 from skimage.measure import find_contours
 
 from semicontour._objects.figures import Figure
-from semicontour._objects.windows import LabelledImage
+from semicontour._objects.labelled_image import LabelledImage
 
 
 def trace_objects(labels: Any) -> Iterator[tuple[int, Figure]]:

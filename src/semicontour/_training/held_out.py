@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from semicontour._contours import Maps
-from semicontour._contours.cascade import predict_tile
+from semicontour._contours.cascade import predict_image
 from semicontour._forest.forest import Forest
 from semicontour._hierarchy.build import build_regions
 from semicontour._hierarchy.hierarchy import Regions
@@ -24,7 +24,7 @@ OBJECT_LEVEL = 0.7  # the least mean objectness that painted objects should get
 CROP = 384  # working pixels; the longest side of what is predicted of an example
 
 
-class Cascade(NamedTuple):
+class Calibrated(NamedTuple):
     """Forests that are ready for use."""
 
     stages: tuple[Forest, ...]
@@ -45,14 +45,14 @@ class Trial(NamedTuple):
 
 def calibrate(
     stages: Sequence[Forest], lesson: Lesson, recipe: Recipe, workers: Workers
-) -> Cascade:
+) -> Calibrated:
     """Segment painted places with the trees that are blind to them, at every threshold."""
 
     def predict(job: tuple[Example, tuple[slice, slice]]) -> Trial:
         example, crop = job
         blind = [blind_to(forest, example.fold) for forest in stages]
         image = example.image[:, *crop]
-        maps = predict_tile(blind, image, recipe.scales, lesson.tiling, example.fineness)
+        maps = predict_image(blind, image, recipe.scales, lesson.tiling, example.fineness)
         top, left = (int(np.rint(s.start * example.fineness)) for s in crop)
         own = np.zeros(example.known.shape, bool)
         own[example.window] = True
@@ -74,10 +74,10 @@ def calibrate(
     quality = float(np.interp(threshold, THRESHOLDS, f1)) if true[0] >= FEWEST_OBJECTS else None
     last = stages[-1]
     stages = (*stages[:-1], last._replace(gains=(last.gains[0], last.gains[1] * gain)))
-    return Cascade(stages, threshold, quality, float(f1.max()), int(true[0]))
+    return Calibrated(stages, threshold, quality, float(f1.max()), int(true[0]))
 
 
-def is_better(new: Cascade, old: Cascade) -> bool | None:
+def is_better(new: Calibrated, old: Calibrated) -> bool | None:
     """Tell whether `new` beats `old` on held-out paint; None if chance could explain the gap."""
     if min(new.n_objects, old.n_objects) < FEWEST_OBJECTS:
         return None

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from semicontour._channels import bank
 from semicontour._contours import suppress
-from semicontour._contours.cascade import predict_tile
+from semicontour._contours.cascade import predict_image
 from semicontour._forest.forest import TOKEN, Forest, join
 from semicontour._forest.grow import grow_tree
 from semicontour._forest.tokens import Tokens
@@ -85,7 +85,7 @@ def token_vectors(tokens: Tokens, n_colours: int) -> NDArray[np.float32]:
 
 def _confident(gamma: Forest, tile: Tile) -> Example:
     """Mark where Γ is sure of a contour or of none. That places tokens; it does not label them."""
-    contours = predict_tile([gamma], tile.image, (1.0,), True).contours
+    contours = predict_image([gamma], tile.image, (1.0,), True).contours
     low, high = np.percentile(contours, [SURE_BACKGROUND, SURE_CONTOUR])
     crest = suppress(contours) > high
     none = np.zeros(crest.shape, np.int32)

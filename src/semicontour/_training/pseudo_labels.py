@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy import ndimage as ndi
 
 from semicontour._contours import Maps
-from semicontour._contours.cascade import predict_tile
+from semicontour._contours.cascade import predict_image
 from semicontour._forest.forest import Forest
 from semicontour._hierarchy.build import build_regions
 from semicontour._training.examples import UNPAINTED, Example, make_example
@@ -40,7 +40,7 @@ def label_tiles(
     """Segment the tiles, and return those that show a sure contour as examples."""
 
     def label(i: int) -> Example:
-        maps = predict_tile(stages, tiles[i].image, SCALES, lesson.tiling)
+        maps = predict_image(stages, tiles[i].image, SCALES, lesson.tiling)
         example = _sure_labels(tiles[i], maps, threshold, lesson.object_size * lesson.scale)
         return replace(example, fold=i % N_FOLDS)
 

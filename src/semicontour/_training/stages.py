@@ -9,7 +9,7 @@ from semicontour._inputs import Job
 from semicontour._model import Model
 from semicontour._training.augment import palette
 from semicontour._training.forests import grow_cascade
-from semicontour._training.held_out import Cascade, calibrate, is_better
+from semicontour._training.held_out import Calibrated, calibrate, is_better
 from semicontour._training.painted import Lesson, presume_background, read_lesson
 from semicontour._training.paper import grow_paper_forests
 from semicontour._training.pseudo_labels import guessed_share, label_tiles
@@ -64,7 +64,7 @@ def _teach_and_learn(
     recipe: Recipe,
     rng: np.random.Generator,
     workers: Workers,
-) -> tuple[Cascade, bool | None]:
+) -> tuple[Calibrated, bool | None]:
     """Grow a cascade on the paint, then another on the paint and the first one's labels."""
     two_rounds = recipe.self_training and len(tiles) > 0
     palettes = workers.map(palette, [e.image for e in lesson.examples] + [t.image for t in tiles])

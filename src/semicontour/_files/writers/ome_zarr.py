@@ -10,7 +10,7 @@ import numpy as np
 from semicontour._errors import InputError
 from semicontour._files.atomic import atomic_path
 from semicontour._files.geometry import Geometry, long_name
-from semicontour._files.names import PathLike, image_name
+from semicontour._files.names import ZARR_MARKS, PathLike, image_name
 
 CHUNK = 512
 COARSEST = 1024  # the pyramid ends with the first level that is no longer than this
@@ -44,8 +44,7 @@ def create_zarr(
     import zarr
 
     path, geometry = Path(path), geometry or Geometry()
-    marks = {".zgroup", ".zarray", "zarr.json"}
-    if path.is_dir() and (held := {p.name for p in path.iterdir()}) and not held & marks:
+    if path.is_dir() and (held := {p.name for p in path.iterdir()}) and not held & ZARR_MARKS:
         raise InputError(f"{path} is a folder with other files in it. Choose another name.")
     with atomic_path(path) as partial:
         group = zarr.create_group(partial, zarr_format=2)

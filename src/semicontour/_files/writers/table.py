@@ -2,7 +2,7 @@
 
 import csv
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -38,6 +38,15 @@ def with_unit(columns: Mapping[str, Any], geometry: Geometry | None) -> dict[str
     if geometry is not None and geometry.pixel_size is not None:
         unit = (symbol(geometry.unit) or "unknown").replace("µ", "u")
     return {**columns, "unit": [unit] * len(columns["label"])}
+
+
+def join_tables(tables: Sequence[Mapping[str, Any]]) -> dict[str, list[Any]]:
+    """Put measurements end to end. Where a table lacks a column, its cells are empty."""
+    names = dict.fromkeys(name for table in sorted(tables, key=len, reverse=True) for name in table)
+    return {
+        name: [cell for table in tables for cell in table.get(name, [None] * len(table["label"]))]
+        for name in names
+    }
 
 
 def _format(cell: Any) -> str:

@@ -8,7 +8,8 @@ from scipy import ndimage as ndi
 
 from semicontour._errors import InputError
 from semicontour._inputs.paint.geometry import Labels, Mask, borders, find_pieces
-from semicontour._inputs.paint.style import BACKGROUND, CONTOUR, looks_drawn
+from semicontour._inputs.paint.style import looks_drawn
+from semicontour._paint_terms import BACKGROUND, CONTOUR
 
 
 def name_labels(labels: Labels) -> Labels:

@@ -11,11 +11,11 @@ from semicontour._inputs.paint.geometry import Labels, Mask, find_pieces, grow
 from semicontour._inputs.paint.masks import read_masks
 from semicontour._inputs.paint.reading import Counts, Reading
 from semicontour._inputs.paint.strokes import DOT_BRUSHES, read_strokes
-from semicontour._inputs.paint.style import BACKGROUND, CONTOUR, looks_drawn
+from semicontour._inputs.paint.style import looks_drawn
 from semicontour._inputs.paint.values import as_labels
 from semicontour._inputs.source import as_source
+from semicontour._paint_terms import BACKGROUND, CONTOUR, PAINT_STYLES
 
-PAINT_STYLES = ("auto", "strokes", "outlines", "masks")
 MAX_PIXELS = 2**28
 
 

@@ -5,7 +5,6 @@ from scipy import ndimage as ndi
 
 from semicontour._inputs.paint.geometry import Labels, borders, find_pieces
 
-CONTOUR, BACKGROUND = 1, 2
 USUAL_BRUSH = 18  # pixels; a wider shape has to be longer to count as a line
 WIDEST_BRUSH = 64
 
