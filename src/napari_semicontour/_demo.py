@@ -1,6 +1,7 @@
 """The window that ``semicontour demo`` opens."""
 
 import napari
+from qtpy.QtWidgets import QApplication
 
 from napari_semicontour._layers.marks import PLUGIN, TRAIN_WIDGET
 
@@ -10,6 +11,8 @@ def open_demo() -> napari.Viewer:
     viewer = napari.Viewer()
     viewer.open_sample(PLUGIN, "junctions")
     viewer.window.add_plugin_dock_widget(PLUGIN, TRAIN_WIDGET)
+    QApplication.processEvents()  # the dock narrows the canvas only now
+    viewer.reset_view()
     return viewer
 
 

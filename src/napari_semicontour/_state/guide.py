@@ -15,6 +15,7 @@ from semicontour._errors import InputError
 from semicontour._paint_terms import CONTOUR
 from semicontour._workers import Progress
 
+UNSURE_HERE = "The model is unsure here. Outline the objects in the middle."
 IN_VIEW = 4  # objects across the view at a spot
 
 
@@ -63,4 +64,4 @@ class Guide:
             view.choose(entry)
             span = IN_VIEW * size * np.array(entry.grid.steps[-2:])
             view.look_at(entry.grid.to_world(position), span)
-            self._state.say("The model is unsure here. Outline the objects in the middle.")
+            self._state.say(UNSURE_HERE)

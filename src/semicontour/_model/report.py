@@ -37,12 +37,7 @@ class Report:
     hints: list[str]
 
     def __str__(self) -> str:
-        lines = [f"{name}: {summary}" for name, summary in self.paint]
-        names = ", ".join(self.unlabeled[:LISTED]) or "none"
-        more = len(self.unlabeled) - LISTED
-        lines.append(f"Unlabeled images: {names}" + (f" and {more} more" if more > 0 else ""))
-        lines += [f"Left out {name}: {reason}" for name, reason in self.left_out]
-        lines.append(f"Objects are about {self.object_size:.0f} pixels across.")
+        lines = []
         if self.quality is not None:
             lines.append(f"Estimated quality: {self.quality:.2f} (object F1 on held-out paint)")
         if self.unlabeled_helped is not None:
@@ -50,4 +45,10 @@ class Report:
             lines.append(f"The unlabeled data {verdict} on held-out paint.")
         elif self.unlabeled:
             lines.append("The held-out paint does not show whether the unlabeled data helped.")
+        lines.append(f"Objects are about {self.object_size:.0f} pixels across.")
+        lines += [f"{name}: {summary}" for name, summary in self.paint]
+        names = ", ".join(self.unlabeled[:LISTED]) or "none"
+        more = len(self.unlabeled) - LISTED
+        lines.append(f"Unlabeled images: {names}" + (f" and {more} more" if more > 0 else ""))
+        lines += [f"Left out {name}: {reason}" for name, reason in self.left_out]
         return "\n".join(lines + self.hints)

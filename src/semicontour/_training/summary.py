@@ -19,10 +19,7 @@ def summarise(
     elif lesson.n_objects < ENOUGH_OBJECTS:
         hints.append(f"Few objects are outlined. {ENOUGH_OBJECTS} or more give steadier results.")
     if lesson.tiling:
-        hints.append(
-            "No background is marked, so objects fill the whole image. "
-            "If there is background, add a few strokes of label 2."
-        )
+        hints.append("No background is marked (label 2), so objects fill the image.")
     if quality is not None and quality < POOR_QUALITY:
         hints.append("Much of the held-out paint was missed. Paint more where the result is wrong.")
     paint = [(p.plane.name, p.reading.summary) for p in job.painted]
