@@ -20,7 +20,7 @@ from semicontour._files import (
     write_table,
 )
 from semicontour._files.writers import overlay
-from semicontour._objects import windows
+from semicontour._objects import labelled_image
 
 FLAT = Geometry("", {"Y": 0.5, "X": 0.25}, "µm")
 GEOMETRIES = [
@@ -130,7 +130,7 @@ def test_a_large_overlay_is_reduced(make_cells, tmp_path, monkeypatch):
     image, labels, _ = make_cells((70, 100))
     write_overlay(tmp_path / "expected.png", image[::3, ::3], labels[::3, ::3])
     monkeypatch.setattr(overlay, "MAX_SIDE", 40)
-    monkeypatch.setattr(windows, "TILE", 32)
+    monkeypatch.setattr(labelled_image, "TILE", 32)
     write_overlay(tmp_path / "a.png", image, labels)
     assert (tmp_path / "a.png").read_bytes() == (tmp_path / "expected.png").read_bytes()
 

@@ -8,7 +8,7 @@ from skimage.draw import polygon2mask
 
 from semicontour._errors import InputError
 from semicontour._inputs import read_paint
-from semicontour._objects import Figure, draw_paint, trace_objects, windows
+from semicontour._objects import Figure, draw_paint, labelled_image, trace_objects
 
 
 def box(top, left, bottom, right):
@@ -51,7 +51,7 @@ def test_drawn_outlines_are_read_as_objects(strokes, n):
 def test_tracing_and_filling_gives_the_labels_back(labels):
     drawn = np.zeros_like(labels)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(windows, "TILE", 5)
+        patch.setattr(labelled_image, "TILE", 5)
         for label, figure in trace_objects(labels):
             drawn += label * draw_paint([figure], labels.shape)
     assert_array_equal(drawn, labels)

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from skimage.measure import regionprops_table
 
 from semicontour._errors import InputError
-from semicontour._objects import measure, windows
+from semicontour._objects import labelled_image, measure
 
 PICTURE = np.array(
     [
@@ -66,7 +66,7 @@ def test_an_ellipse_measures_the_same_on_any_grid(size, angle):
 def test_tiles_and_lazy_input_change_nothing(make_cells, monkeypatch):
     image, labels, _ = make_cells((70, 90))
     whole = measure(labels, image, pixel_size=(1, 0.3))
-    monkeypatch.setattr(windows, "TILE", 32)
+    monkeypatch.setattr(labelled_image, "TILE", 32)
     tiled = measure(da.from_array(labels, 50), da.from_array(image, 40), pixel_size=(1, 0.3))
     for name, column in whole.items():
         assert_allclose(tiled[name], column, atol=1e-9, err_msg=name)
