@@ -92,6 +92,8 @@ class Workbench:
             self._take_steps()
             self._catch_up()
             self._start_jobs()
+            if not self.working:
+                self.state.view.scroll_to_selection()
         finally:
             self._ticking = False
 

@@ -34,6 +34,7 @@ class View:
         self._hidden: WeakSet[Layer] = WeakSet()  # by us, not by the user
         self._known: list[Entry] = []
         self._active: Layer | None = None
+        self._scrolled_away = False
         self._placed: dict[Entry, tuple[Grid, str]] = {}
 
     def follow(self) -> bool:
@@ -116,12 +117,27 @@ class View:
         """Add a layer without taking the selection, and so the brush, from the user."""
         layers = self.viewer.layers
         selected = list(layers.selection)
-        layers.insert(max(layers.index(other) for other in above) + 1, layer)
+        index = max(layers.index(other) for other in above) + 1
         if len(selected) == 1:
-            self.select(selected[0])
+            with layers.selection.events.blocker_all():  # it ends as it was, and listeners are slow
+                layers.insert(index, layer)
+                self.select(selected[0])
+            self._scrolled_away = True
         else:
+            layers.insert(index, layer)
             layers.selection = selected
             self._active = None
+
+    def scroll_to_selection(self) -> None:
+        """Bring the selected layer back into view in napari's list, after `insert`."""
+        selection, due, self._scrolled_away = (
+            self.viewer.layers.selection,
+            self._scrolled_away,
+            False,
+        )
+        if due and (active := selection.active) is not None:
+            selection.active = None
+            self.select(active)
 
     def remove(self, entry: Entry, kind: str) -> None:
         layer = entry.outputs.pop(kind, None)

@@ -33,7 +33,11 @@ class RunPanel(Panel):
         self.start.setEnabled(not working)
         self.cancel.setVisible(working)
         self.bar.setVisible(working)
-        self.bar.setValue(round(100 * fraction))
+        if (percent := round(100 * fraction)) != self.bar.value():
+            # Left alone, the bar has the whole window redrawn at once, on top of a slow step.
+            self.bar.setUpdatesEnabled(False)
+            self.bar.setValue(percent)
+            self.bar.setUpdatesEnabled(True)
         if working and not state.failed:
             self.message.say(f"{stage[:1].upper()}{stage[1:]}…")
         elif self._stale and not state.failed:
