@@ -30,3 +30,9 @@ def test_suppression_keeps_the_crest_of_a_ring():
     crest = suppress(ring) > 0.1
     assert np.abs(radius[crest] - 18).max() < 0.75
     assert ndi.label(~crest)[1] == 2  # it is closed
+
+
+def test_suppression_keeps_a_faint_line_on_a_slope():
+    y, x = np.indices((41, 41)) - 20
+    crest = suppress(0.3 + 0.01 * y + 0.03 * np.exp(-(x**2) / 6)) > 0
+    assert crest[5:-5, 20].all()
