@@ -91,7 +91,7 @@ class Hierarchy:
         for plane, out in zip(self._planes, objects, strict=True):
             ids = plane.number(threshold, min_size, drop_edge)
             ids[ids > 0] += n_before
-            n_before = max(n_before, ids.max())
+            n_before = max(n_before, int(ids.max()))
             np.take(ids, plane.basins, out=out, mode="clip")  # the only mode that needs no buffer
         return objects.reshape(self.contours.shape)
 

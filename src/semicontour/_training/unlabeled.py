@@ -40,7 +40,7 @@ def sample_tiles(
     """
     scale, side = lesson.scale, int(TILE / lesson.scale)
     chosen = [planes[i] for i in np.sort(rng.permutation(len(planes))[:n_tiles])]
-    shares = np.bincount(np.arange(n_tiles) % max(len(chosen), 1))
+    shares = np.bincount(np.arange(n_tiles) % max(len(chosen), 1)).tolist()
 
     def read(job: tuple[Plane, int, np.random.Generator]) -> list[Tile] | str:
         plane, share, rng = job

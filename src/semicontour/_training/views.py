@@ -58,7 +58,7 @@ def make_views(
     """Cut the `groups`' views, in that order, each around a pixel whose label is known."""
     groups = [(examples, weight) for examples, weight in groups if examples and weight]
     chosen = [
-        examples[i]
+        examples[int(i)]
         for examples, weight in groups
         for i in np.sort(np.resize(rng.permutation(len(examples)), ceil(weight * recipe.n_views)))
     ]
