@@ -62,7 +62,7 @@ class Bench:
     def __init__(self, options: Options, scratch: Path) -> None:
         self.task, self.scratch = find_tasks(options, ["em-isbi2012"])[0], scratch
         self.peers = [name for name in PEERS if name in (options.methods or PEERS)]
-        self.peer, self.fit = cache(self._fit_peer), cache(self._fit_apart)
+        self.peer, self.fit = cache(self._fit_peer), cache(self.fit_apart)
 
     @cached_property
     def model(self) -> Any:
@@ -80,7 +80,7 @@ class Bench:
         start = time.perf_counter()
         return fit_peer(name, self.task, "traced", 0), time.perf_counter() - start
 
-    def _fit_apart(self, n_jobs: int | None, copies: int) -> tuple[float, float]:
+    def fit_apart(self, n_jobs: int | None, copies: int) -> tuple[float, float]:
         """The seconds and peak GB of a default fit, in a process that has done nothing else."""
         path = self.scratch / f"{n_jobs}-{copies}.semicontour"
         with ProcessPoolExecutor(1, get_context("spawn")) as pool:
@@ -176,7 +176,9 @@ def coding(bench: Bench) -> Rows:
 
 def threads(bench: Bench) -> Rows:
     two = None if Workers().n_threads == 2 else 2
-    yield faster("`fit`, two threads", bench.fit(two, 1)[0], "one", bench.fit(1, 1)[0])
+    fits = [[fit(n, 1)[0] for n in (two, 1)] for fit in (bench.fit, bench.fit_apart)]
+    on_two, on_one = np.min(fits, axis=0)
+    yield faster("`fit`, two threads", on_two, "one", on_one)
     image, model = bench.mosaic(SIDE), bench.model
     for name in "predict_proba", "predict":
         work = partial(getattr(model, name), image)
@@ -244,5 +246,5 @@ def table(options: Options) -> str:
         for name in options.rows or ROWS:
             key = ["speed", name, bench.task.name, *bench.peers]
             rows += cached(options, key, partial(_measure, bench, name), CODE)["rows"]
-    note = f"{bench.task.name}, traced. Long jobs are timed once, short ones at their best."
+    note = f"{bench.task.name}, traced. Short jobs count at their best; so do the two thread fits."
     return markdown.table("Speed", ["What", "Ours", "Against", "Ratio"], rows, note)
