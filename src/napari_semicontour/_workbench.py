@@ -56,7 +56,7 @@ class Workbench:
     def idle(self) -> bool:
         """Whether the last tick left nothing to do."""
         waiting = self.state.catalog.touched or self.preview.waiting or self.proofreader.waiting
-        busy = waiting or any(lane.busy for lane in self.lanes)
+        busy = waiting or self.state.view.unrevealed or any(lane.busy for lane in self.lanes)
         return not busy and self._revision == self.state.revision
 
     def do(self, action: Callable[..., object], *args: Any, **options: Any) -> None:
@@ -89,7 +89,10 @@ class Workbench:
         self._ticking = True
         try:
             self._catch_up()
-            self._take_steps()
+            if self.state.view.unrevealed:
+                self.state.view.reveal()
+            else:
+                self._take_steps()
             self._catch_up()
             self._start_jobs()
             if not self.working:

@@ -25,6 +25,8 @@ class View:
         The image that the buttons act on.
     shown : dict
         For each kind of output, whether the user wants to see it.
+    unrevealed : list
+        New results that wait for `reveal`. Adding and first drawing one at once would stall.
     """
 
     def __init__(self, viewer: ViewerModel, catalog: Catalog) -> None:
@@ -35,6 +37,7 @@ class View:
         self._known: list[Entry] = []
         self._active: Layer | None = None
         self._scrolled_away = False
+        self.unrevealed: list[tuple[Entry, str]] = []
         self._placed: dict[Entry, tuple[Grid, str]] = {}
 
     def follow(self) -> bool:
@@ -108,10 +111,19 @@ class View:
             return
         self.remove(entry, kind)
         layer = output_layer(kind, f"{entry.name} {kind}", data, grid)
-        layer.visible = self.shown[kind] and self._on_screen(entry)
+        wanted = self.shown[kind] and self._on_screen(entry)
+        layer.visible = wanted and kind in _ONE_FOR_ALL
+        if wanted and not layer.visible:
+            self.unrevealed.append((entry, kind))
         layer.editable = isinstance(data, np.ndarray)
         entry.outputs[kind] = layer
         self.insert(layer, [*entry.channels, *lower])
+
+    def reveal(self) -> None:
+        """Show the oldest of the `unrevealed` results, if it is still wanted."""
+        entry, kind = self.unrevealed.pop(0)
+        if kind in entry.outputs:
+            _set_visible(entry.outputs[kind], self.shown[kind] and self._on_screen(entry))
 
     def insert(self, layer: Layer, above: list[Layer]) -> None:
         """Add a layer without taking the selection, and so the brush, from the user."""
