@@ -23,7 +23,7 @@ from semicontour._model.report import Report
 
 FORMAT, VERSION = "semicontour-model", 2
 RECORD = "model.json"
-MAX_BYTES = 2**30  # unpacked; a default model has about 30 MB
+MAX_BYTES = 2**30  # unpacked
 MAX_RECORD_BYTES = 2**25
 PLAIN = [field.name for field in fields(Model) if field.name not in ("mixing", "stages")]
 

@@ -28,11 +28,10 @@ def grow_cascade(
     would use them to recognise the few images that they have seen.
     """
     stack = np.arange(views.channels.shape[1])
-    for_filters, for_trees = stack[: bank.GUIDES.start], bank.edge_channels(views.n_colours)
+    for_filters = for_trees = stack[: bank.GUIDES.start]
     if recipe.n_taps:
-        for_trees = np.r_[for_trees, stack[-N_LEARNED:].repeat(LEARNED_WEIGHT)]
-    else:
-        for_trees = for_filters
+        learned = stack[-N_LEARNED:].repeat(LEARNED_WEIGHT)
+        for_trees = np.r_[bank.edge_channels(views.n_colours), learned]
     stages: list[Forest] = []
     for stage in recipe.stages:
         if stages:

@@ -32,9 +32,7 @@ Group = tuple[Sequence[Example], float]
 class Views(NamedTuple):
     """A stack of n views."""
 
-    channels: NDArray[
-        np.uint8
-    ]  # (n, n_channels, SIDE, SIDE); guide and learned ones change by stage
+    channels: NDArray[np.uint8]  # (n, n_channels, SIDE, SIDE); the last ones change by stage
     labels: NDArray[np.uint8]  # (n, 3, SIDE, SIDE), as in `Tokens`
     n_colours: int
     fold: NDArray[np.int64]  # (n,)
