@@ -9,6 +9,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
+from copy import copy
 from functools import cache, cached_property, partial
 from multiprocessing import get_context
 from pathlib import Path
@@ -33,6 +34,7 @@ from semicontour._sparse import encode, learn_dictionary
 from semicontour._workers import Workers
 
 SIDE = 1024
+TURNS = 25
 N_TOKENS, TOKEN, N_ATOMS, SPARSITY = 100_000, (24, 24), 512, 6
 
 CODE = digest(CORE, CORE.with_name("napari_semicontour"), HERE / "peers", Path(__file__))
@@ -179,15 +181,19 @@ def threads(bench: Bench) -> Rows:
     fits = [[fit(n, 1)[0] for n in (two, 1)] for fit in (bench.fit, bench.fit_apart)]
     on_two, on_one = np.min(fits, axis=0)
     yield faster("`fit`, two threads", on_two, "one", on_one)
-    image, model = bench.mosaic(SIDE), bench.model
-    for name in "predict_proba", "predict":
-        work = partial(getattr(model, name), image)
-        times = {1: np.inf, 2: np.inf}
-        for n in (1, 2) * 6:  # in turns, as the machine's own speed drifts
-            model.set_params(n_jobs=n)
-            times[n] = min(times[n], seconds(work, repeats=1))
-        yield faster(f"`{name}`, two threads", times[2], "one", times[1])
-    model.set_params(n_jobs=None)
+    image = bench.mosaic(SIDE)
+    two_threads, one_thread = (copy(bench.model).set_params(n_jobs=n) for n in (2, 1))
+    works = [
+        partial(getattr(model, name), image)
+        for name in ("predict_proba", "predict")
+        for model in (two_threads, one_thread)
+    ]
+    works.append(lambda: Workers(2).map(one_thread.predict, [image, image]))
+    # In turns, as the machine's own speed drifts.
+    times = np.median([[seconds(work, repeats=1) for work in works] for _ in range(TURNS)], axis=0)
+    yield faster("`predict_proba`, two threads", times[0], "one", times[1])
+    yield faster("`predict`, two threads", times[2], "one", times[3])
+    yield faster("The machine's limit: two images side by side", times[4], "in turn", 2 * times[3])
 
 
 def more_images(bench: Bench) -> Rows:
@@ -246,5 +252,8 @@ def table(options: Options) -> str:
         for name in options.rows or ROWS:
             key = ["speed", name, bench.task.name, *bench.peers]
             rows += cached(options, key, partial(_measure, bench, name), CODE)["rows"]
-    note = f"{bench.task.name}, traced. Short jobs count at their best; so do the two thread fits."
+    note = (
+        f"{bench.task.name}, traced. Short jobs count at their best, and so do the two thread fits; "
+        f"the thread predictions are medians of {TURNS}."
+    )
     return markdown.table("Speed", ["What", "Ours", "Against", "Ratio"], rows, note)

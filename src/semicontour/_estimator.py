@@ -222,8 +222,8 @@ class SemiContour(BaseEstimator):
     def _maps(self, planes: list[Plane], workers: Workers) -> Iterator[Maps]:
         for i, plane in enumerate(planes):
             workers.stage("Finding contours", (i + 1) / len(planes))
-            whole = slice(None)
-            yield predict_window(self.model_, plane, measure_levels(plane), whole, whole, workers)
+            levels, whole = measure_levels(plane, workers), slice(None)
+            yield predict_window(self.model_, plane, levels, whole, whole, workers)
 
     def _model(self) -> Model:
         if not hasattr(self, "model_"):

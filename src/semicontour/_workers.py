@@ -3,9 +3,9 @@
 import os
 import sys
 from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from itertools import pairwise
-from typing import TypeVar
+from typing import Any, TypeVar
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -33,6 +33,7 @@ class Workers:
         n_jobs = n_jobs or -1
         self.n_threads = n_jobs if n_jobs > 0 else max(1, (cores or 1) + 1 + n_jobs)
         self._progress = progress
+        self._pool: ThreadPoolExecutor | None = None  # its threads end when it is dropped
         self._stage = ""
         self._done = self._until = 0.0
 
@@ -50,14 +51,19 @@ class Workers:
             self._progress(COMPILING if compiling else self._stage, self._done)
 
     def map(self, function: Callable[[T], R], items: Iterable[T]) -> list[R]:
-        """Return ``[function(item) for item in items]``, computed on the threads."""
+        """Return ``[function(item) for item in items]``, computed on the threads.
+
+        `function` must not use these workers again, or it may wait for itself: see `SERIAL`.
+        """
         if self.n_threads == 1 and self._progress is None:
             return [function(item) for item in items]
-        pool = ThreadPoolExecutor(self.n_threads)
+        # Kept between calls: new threads start on one core, and short jobs end before they part.
+        pool = self._pool = self._pool or ThreadPoolExecutor(self.n_threads)
+        futures: list[Future[R]] = []
         # A stage may map any number of times, so each map covers half of what is left of it.
         start, share = self._done, (self._until - self._done) / 2
         try:
-            futures = [pool.submit(function, item) for item in items]
+            futures.extend(pool.submit(function, item) for item in items)
             pending = set(futures)
             while pending:
                 finished, pending = wait(pending, HEARTBEAT, "FIRST_EXCEPTION")
@@ -67,18 +73,27 @@ class Workers:
                 self.report()
             return [future.result() for future in futures]
         finally:
-            pool.shutdown(wait=False, cancel_futures=True)
+            for future in futures:
+                future.cancel()
 
     def run(self, function: Callable[[], R]) -> R:
         """Return ``function()``; reports go on meanwhile."""
         return self.map(lambda _: function(), [None])[0]
 
-    def bands(self, function: Callable[[int, int], object], n_rows: int, most: int = 512) -> None:
-        """Call ``function(start, stop)`` on bands of at most `most` rows that cover `n_rows`."""
+    def both(self, first: Callable[[], T], second: Callable[[], R]) -> tuple[T, R]:
+        """Return ``first(), second()``, computed side by side."""
+        results: list[Any] = self.map(lambda function: function(), [first, second])
+        return results[0], results[1]
+
+    def bands(self, function: Callable[[int, int], R], n_rows: int, most: int = 128) -> list[R]:
+        """Call ``function(start, stop)`` on bands of about `most` rows that cover `n_rows`.
+
+        With many bands, no thread waits long for the last one.
+        """
         rounds = -(-n_rows // (most * self.n_threads))
         n_bands = max(1, min(rounds * self.n_threads, n_rows // 32))
         edges = [n_rows * i // n_bands for i in range(n_bands + 1)]
-        self.map(lambda band: function(*band), pairwise(edges))
+        return self.map(lambda band: function(*band), pairwise(edges))
 
 
 SERIAL = Workers(1)

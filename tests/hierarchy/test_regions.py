@@ -13,6 +13,7 @@ from semicontour._hierarchy.basins import find_basins
 from semicontour._hierarchy.build import build_regions
 from semicontour._hierarchy.graph import build_graph
 from semicontour._hierarchy.merging import joining_heights, merge_regions
+from semicontour._workers import Workers
 
 
 def landscape(seed, shape=(40, 50)):
@@ -44,6 +45,16 @@ def test_basins_are_the_watersheds(seed):
     basins, expected = graph_of(landscape(seed))[0], watershed(landscape(seed))
     assert basins.max() + 1 == expected.max()
     assert adjusted_rand_score(basins.ravel(), expected.ravel()) > 0.85
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_basins_found_in_bands_are_those_found_in_one_piece(seed):
+    # Rounding makes plateaus and flat ground, which wind across the bands' seams.
+    contours = np.round(landscape(seed, (127, 40)) - np.float32(0.4), 1)
+    objectness, valid = landscape(seed + 1, (127, 40)), landscape(seed + 2, (127, 40)) > 0.3
+    whole, banded = (find_basins(contours, objectness, valid, Workers(n)) for n in (1, 3))
+    assert_array_equal(whole[0], banded[0])
+    assert whole[1] == banded[1] > 20
 
 
 @pytest.mark.parametrize("seed", range(3))

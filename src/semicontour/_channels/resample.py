@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from semicontour._jit import kernel
+from semicontour._workers import SERIAL, Workers
 
 
 class Taps(NamedTuple):
@@ -45,14 +46,22 @@ def axis_taps(window: slice, scale: float, length: int) -> Taps:
     return Taps(span, (index - span.start).astype(np.uint32), weight.astype(np.float32))
 
 
-def resample(source: NDArray[np.float32], rows: Taps, cols: Taps) -> NDArray[np.float32]:
+def resample(
+    source: NDArray[np.float32], rows: Taps, cols: Taps, workers: Workers = SERIAL
+) -> NDArray[np.float32]:
     """Mix `source`, (C, h, w) and cut to the taps' spans, into the planned (C, m, n) result."""
-    source = np.ascontiguousarray(source, np.float32)
     if source.shape[1:] != (rows.span.stop - rows.span.start, cols.span.stop - cols.span.start):
         raise ValueError(f"{source.shape} is not the span {rows.span}, {cols.span}")
-    result = np.zeros((len(source), len(rows.source), len(cols.source)), np.float32)
-    for plane, out in zip(source, result, strict=True):
-        _mix(plane, rows.source, rows.weight, cols.source, cols.weight, out)
+    result = np.empty((len(source), len(rows.source), len(cols.source)), np.float32)
+
+    def mix_band(start: int, stop: int) -> None:
+        index, weight = rows.source[start:stop], rows.weight[start:stop]
+        first, last = index.min(), index.max()
+        for plane, out in zip(source, result, strict=True):
+            part = np.ascontiguousarray(plane[first : last + 1], np.float32)
+            _mix(part, index - first, weight, cols.source, cols.weight, out[start:stop])
+
+    workers.bands(mix_band, len(rows.source), 512)
     return result
 
 
@@ -71,7 +80,7 @@ def _mix(
     col_weight: NDArray[np.float32],
     out: NDArray[np.float32],
 ) -> None:
-    """Add the mix to `out`. Every index lies in `source`."""
+    """Fill `out` with the mix. Every index lies in `source`."""
     line = np.empty(source.shape[1], np.float32)
     for y in range(out.shape[0]):
         line[:] = 0
@@ -80,6 +89,7 @@ def _mix(
             for x in range(len(line)):
                 line[x] += weight * row[x]
         target = out[y]
+        target[:] = 0
         for k in range(col_index.shape[1]):
             for x in range(len(target)):
                 target[x] += col_weight[x, k] * line[col_index[x, k]]

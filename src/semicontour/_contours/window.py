@@ -57,9 +57,9 @@ def _predict_block(
     results = []
     for y, x in plans:
         source = image[:, _within(y.down.span, needed[0]), _within(x.down.span, needed[1])]
-        maps = run_cascade(model.stages, resample(source, y.down, x.down), workers)
+        maps = run_cascade(model.stages, resample(source, y.down, x.down, workers), workers)
         maps = maps[:, _within(y.up.span, y.working), _within(x.up.span, x.working)]
-        results.append(resample(maps, y.up, x.up))
+        results.append(resample(maps, y.up, x.up, workers))
     return combine(results, model.tiling, valid[*map(_within, window, needed)])
 
 

@@ -43,10 +43,9 @@ class Voters:
         n_rows, n_cols = (len(range(margin, n - margin, STRIDE)) for n in self._shape)
         leaves = np.empty((n_rows, n_cols, self._roots.shape[2]), np.int32)
         maps = np.empty((2, *self._shape), np.float32)
-        workers.bands(
-            lambda a, b: _walk(channels, self._nodes, self._roots, margin, a, b, leaves),
-            n_rows,
-            most=64,
+        workers.map(
+            lambda top: _walk(channels, self._nodes, self._roots, margin, top, leaves),
+            range(0, n_rows, BLOCK),
         )
         workers.bands(
             lambda a, b: _stamp(self._patches, self._gains, leaves, margin, a, b, maps),
@@ -61,39 +60,37 @@ def _walk(
     nodes: NDArray[np.int32],
     roots: NDArray[np.int32],
     margin: int,
-    start: int,
-    stop: int,
+    top: int,
     leaves: NDArray[np.int32],
 ) -> None:
-    """Fill the rows `start` to `stop` of `leaves`.
+    """Fill `BLOCK` rows of `leaves`, from `top`.
 
     A block of tokens steps down together: its pixels stay in the cache, and no step has to wait
     for the one before.
     """
-    _, n_cols, n_votes = leaves.shape
+    n_rows, n_cols, n_votes = leaves.shape
     pixels, found, width = channels.ravel(), leaves.ravel(), channels.shape[2]
     walkers = np.empty((BLOCK * BLOCK * n_votes, 3), np.uint32)  # position, node, place in `found`
-    for top in range(start, stop, BLOCK):
-        for side in range(0, n_cols, BLOCK):
-            n = np.uint64(0)
-            for y in range(top, min(top + BLOCK, stop)):
-                for x in range(side, min(side + BLOCK, n_cols)):
-                    for k in range(n_votes):
-                        root, place = roots[y % 2, x % 2, k], (y * n_cols + x) * n_votes + k
-                        walkers[n, 0] = (margin + y * STRIDE) * width + margin + x * STRIDE
-                        walkers[n, 1], walkers[n, 2], found[place] = root, place, ~nodes[root, 3]
-                        n += np.uint64(nodes[root, 3] >= 0)
-            while n:
-                n_left = np.uint64(0)
-                for i in range(n):
-                    at, node, place = walkers[i, 0], walkers[i, 1], walkers[i, 2]
-                    first = np.int64(pixels[np.uint32(at + nodes[node, 0])])
-                    second = np.int64(pixels[np.uint32(at + nodes[node, 1])]) & nodes[node, 2]
-                    node = np.uint32(nodes[node, 3] + (first - second > nodes[node, 2] >> 8))
-                    found[place] = ~nodes[node, 3]
-                    walkers[n_left, 0], walkers[n_left, 1], walkers[n_left, 2] = at, node, place
-                    n_left += np.uint64(nodes[node, 3] >= 0)
-                n = n_left
+    for side in range(0, n_cols, BLOCK):
+        n = np.uint64(0)
+        for y in range(top, min(top + BLOCK, n_rows)):
+            for x in range(side, min(side + BLOCK, n_cols)):
+                for k in range(n_votes):
+                    root, place = roots[y % 2, x % 2, k], (y * n_cols + x) * n_votes + k
+                    walkers[n, 0] = (margin + y * STRIDE) * width + margin + x * STRIDE
+                    walkers[n, 1], walkers[n, 2], found[place] = root, place, ~nodes[root, 3]
+                    n += np.uint64(nodes[root, 3] >= 0)
+        while n:
+            n_left = np.uint64(0)
+            for i in range(n):
+                at, node, place = walkers[i, 0], walkers[i, 1], walkers[i, 2]
+                first = np.int64(pixels[np.uint32(at + nodes[node, 0])])
+                second = np.int64(pixels[np.uint32(at + nodes[node, 1])]) & nodes[node, 2]
+                node = np.uint32(nodes[node, 3] + (first - second > nodes[node, 2] >> 8))
+                found[place] = ~nodes[node, 3]
+                walkers[n_left, 0], walkers[n_left, 1], walkers[n_left, 2] = at, node, place
+                n_left += np.uint64(nodes[node, 3] >= 0)
+            n = n_left
 
 
 @kernel

@@ -1,16 +1,22 @@
 """The finest regions: catchment basins of the contour map."""
 
+from functools import partial
+from itertools import chain
+
 import numpy as np
 from numpy.typing import NDArray
 
 from semicontour._jit import kernel
+from semicontour._workers import SERIAL, Workers
 
 FLOOR = 0.03  # fainter contours are flat ground, which would only give needless regions
 
 
-@kernel
 def find_basins(
-    contours: NDArray[np.float32], objectness: NDArray[np.float32], valid: NDArray[np.bool_]
+    contours: NDArray[np.float32],
+    objectness: NDArray[np.float32],
+    valid: NDArray[np.bool_],
+    workers: Workers = SERIAL,
 ) -> tuple[NDArray[np.int32], int]:
     """Number the basins of `contours`, (h, w), from 0, and return them with their count.
 
@@ -18,10 +24,36 @@ def find_basins(
     object meets background with no contour between them, basins part too. No basin holds both
     `valid` pixels and others.
     """
+    h, parent = len(contours), np.arange(contours.size, dtype=np.int32)
+    drain = partial(_drain, contours, objectness, valid, parent)
+
+    def drain_band(start: int, stop: int) -> tuple[int, int]:
+        # A band's outer rows would link to pixels that another thread is changing.
+        drain(start + 1, stop - 1)
+        return start, stop - 1
+
+    def finish(outer_rows: list[tuple[int, int]]) -> int:
+        for y in chain.from_iterable(outer_rows):
+            drain(y, y + 1)
+        return _number(parent)
+
+    n = workers.run(partial(finish, workers.bands(drain_band, h)))
+    return parent.reshape(contours.shape), n
+
+
+@kernel
+def _drain(
+    contours: NDArray[np.float32],
+    objectness: NDArray[np.float32],
+    valid: NDArray[np.bool_],
+    parent: NDArray[np.int32],
+    start: int,
+    stop: int,
+) -> None:
+    """Unite the pixels of some rows with their neighbours. Any order gives the same roots."""
     h, w = contours.shape
     height, kind, ok = contours.ravel(), objectness.ravel(), valid.ravel()
-    parent = np.arange(h * w, dtype=np.int32)
-    for y in range(h):
+    for y in range(start, stop):
         for x in range(w):
             i = y * w + x
             neighbours = (
@@ -48,14 +80,19 @@ def find_basins(
                     for j in neighbours:
                         if ok[j] and height[j] == height[i]:
                             _unite(parent, i, j)
+
+
+@kernel
+def _number(parent: NDArray[np.int32]) -> int:
+    """Replace each pixel's parent by its basin's number, and return how many there are."""
     n = 0
-    for i in range(h * w):  # a parent comes before its children, and has its number by then
+    for i in range(len(parent)):  # a parent comes before its children, and has its number by then
         if parent[i] == i:
             parent[i] = n
             n += 1
         else:
             parent[i] = parent[parent[i]]
-    return parent.reshape(h, w), n
+    return n
 
 
 @kernel

@@ -10,35 +10,46 @@ from semicontour._hierarchy.graph import AREA, FRAME, LENGTH, OBJECT, STRENGTH, 
 from semicontour._hierarchy.hierarchy import Hierarchy, Regions
 from semicontour._hierarchy.merging import joining_heights, merge_regions, sum_upwards
 from semicontour._model import Model
-from semicontour._workers import Workers
+from semicontour._workers import SERIAL, Workers
 
 SPECK = 0.1  # of a typical object's area
 
 
 def build_hierarchy(model: Model, maps: Maps, workers: Workers) -> Hierarchy:
     """Return the hierarchy of one plane's `maps`."""
-    regions = workers.run(lambda: build_regions(maps, model.object_size, model.plain_merging))
+    regions = build_regions(maps, model.object_size, model.plain_merging, workers)
     return Hierarchy([regions], maps.contours, maps.objectness, model.threshold)
 
 
-def build_regions(maps: Maps, object_size: float, plain: bool) -> Regions:
+def build_regions(
+    maps: Maps, object_size: float, plain: bool, workers: Workers = SERIAL
+) -> Regions:
     """Merge the basins of the mean contour map; if `plain`, by their borders' mean alone.
 
     With several scales, each first gets a hierarchy of its own over those same basins, and a
     border's strength is the mean of the heights at which they remove it (Arbeláez et al. 2014).
     """
-    basins, n = find_basins(smooth(maps.contours, 1), maps.objectness, maps.valid)
+    relief = workers.run(lambda: smooth(maps.contours, 1))
+    basins, n = find_basins(relief, maps.objectness, maps.valid, workers)
 
     def graph_of(contours: NDArray[np.float32]) -> Graph:
         walled = contours if maps.valid.all() else np.where(maps.valid, contours, np.float32(1))
-        return build_graph(basins, n, walled, maps.objectness)
+        return build_graph(basins, n, walled, maps.objectness, workers)
 
     graph = graph_of(maps.contours)
     if len(maps.by_scale) > 1:
-        trees = (merge_regions(graph_of(contours), 0.0) for contours in maps.by_scale)
-        heights = np.mean([joining_heights(*tree, graph.ends) for tree in trees], 0)
+        heights = np.mean(workers.map(_removal_heights, [*map(graph_of, maps.by_scale)]), 0)
         graph.borders[:, STRENGTH] = heights * graph.borders[:, LENGTH]
-    tree = merge_regions(graph, 0.0 if plain else SPECK * np.pi / 4 * object_size**2)
+    speck = 0.0 if plain else SPECK * np.pi / 4 * object_size**2
+    return workers.run(lambda: _merge_basins(basins, graph, speck))
+
+
+def _removal_heights(graph: Graph) -> NDArray[np.float64]:
+    return joining_heights(*merge_regions(graph, 0.0), graph.ends)
+
+
+def _merge_basins(basins: NDArray[np.int32], graph: Graph, speck: float) -> Regions:
+    tree = merge_regions(graph, speck)
     sums = sum_upwards(tree.children, graph.regions)
     area = sums[:, AREA]
     return Regions(basins, *tree, area, sums[:, OBJECT] / area, sums[:, FRAME] > 0)

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from semicontour._jit import kernel
+from semicontour._workers import SERIAL, Workers
 
 # Columns of `Graph.regions`. All are sums, so a union's are those of its parts added up.
 AREA, OBJECT, FRAME = range(3)
@@ -26,12 +27,15 @@ def build_graph(
     n: int,
     contours: NDArray[np.float32],
     objectness: NDArray[np.float32],
+    workers: Workers = SERIAL,
 ) -> Graph:
     """Sum the (h, w) maps over `n` basins and their borders. Borders depend on `basins` alone."""
-    regions = _sum_regions(basins, n, objectness)
+    borders, regions = workers.both(
+        lambda: _sum_borders(basins, n, contours), lambda: _sum_regions(basins, n, objectness)
+    )
     for edge in (basins[0], basins[-1], basins[:, 0], basins[:, -1]):
         np.add.at(regions[:, FRAME], edge, 1)
-    return Graph(regions, *_sum_borders(basins, n, contours))
+    return Graph(regions, *borders)
 
 
 @kernel

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from semicontour._inputs.defects import find_padding, padding_mask, remove_spikes
 from semicontour._inputs.noise import has_structure, measure_noise, some
 from semicontour._inputs.plane import Plane
+from semicontour._workers import SERIAL, Workers
 
 LOW_PERCENTILE = 0.5
 HIGH_PERCENTILE = 99.8
@@ -30,7 +31,7 @@ class Levels(NamedTuple):
     structured: NDArray[np.bool_]  # which channels show more than noise
 
 
-def measure_levels(plane: Plane) -> Levels:
+def measure_levels(plane: Plane, workers: Workers = SERIAL) -> Levels:
     """Measure a plane's levels from a bounded sample that depends on its shape alone.
 
     Hot pixels, NaN, inf and padding are left out. A plane too large to be seen whole is never
@@ -38,23 +39,25 @@ def measure_levels(plane: Plane) -> Levels:
     """
     sample = plane.sample()
     mosaic = sample.shape[1:] != plane.shape
-    measured = np.array([_measure_channel(channel, mosaic) for channel in sample], np.float32)
+    measured = np.array([_measure_channel(one, mosaic, workers) for one in sample], np.float32)
     low, span, noise, typical, padding, structured = measured.T.copy()
     blank = not (structured.any() or mosaic)
     return Levels(low, span, noise, blank, typical, padding, structured > 0)
 
 
-def _measure_channel(image: NDArray[np.float32], mosaic: bool) -> tuple[float, ...]:
+def _measure_channel(
+    image: NDArray[np.float32], mosaic: bool, workers: Workers
+) -> tuple[float, ...]:
     image[~(np.abs(image) < LARGEST)] = np.nan
     padding = find_padding(image, mosaic=mosaic)
     image[padding_mask(image, padding)] = np.nan
     if np.isnan(image).all():
         return 0, 1, 0, 0, padding, False
-    noise, calm = measure_noise(image), _median_of_nine(image)
+    noise, calm = workers.both(lambda: measure_noise(image), lambda: _median_of_nine(image))
     rough_low, _, rough_high = _range(calm, calm, noise)
     remove_spikes(image, max(SPIKE_HEIGHT * (rough_high - rough_low), SPIKE_SIGMAS * noise))
     low, median, high = _range(image, calm, noise)
-    if high > low and has_structure(image - np.float32(median)):
+    if high > low and has_structure(image - np.float32(median), workers):
         span = high - low
         return low, span, noise / span, (median - low) / span, padding, True
     span = max(noise / BLANK_NOISE, high - low) or abs(median) or 1
@@ -70,11 +73,11 @@ def _range(
         return 0, 0, 0
     low, median, high = (_at(values, p) for p in (LOW_PERCENTILE, 50, HIGH_PERCENTILE))
     # Percentiles of a nearly empty field would measure its noise, not its few objects.
-    bright, dark = calm[calm > median + 3 * noise], calm[calm < median - 3 * noise]
-    if 9 <= bright.size < SPARSE_SHARE * calm.size:
-        high = max(high, _at(np.sort(bright), 100 - (100 - HIGH_PERCENTILE) / SPARSE_SHARE))
-    if 9 <= dark.size < SPARSE_SHARE * calm.size:
-        low = min(low, _at(np.sort(dark), LOW_PERCENTILE / SPARSE_SHARE))
+    bright, dark = calm > median + 3 * noise, calm < median - 3 * noise
+    if 9 <= np.count_nonzero(bright) < SPARSE_SHARE * calm.size:
+        high = max(high, _at(np.sort(calm[bright]), 100 - (100 - HIGH_PERCENTILE) / SPARSE_SHARE))
+    if 9 <= np.count_nonzero(dark) < SPARSE_SHARE * calm.size:
+        low = min(low, _at(np.sort(calm[dark]), LOW_PERCENTILE / SPARSE_SHARE))
     return low, median, high
 
 

@@ -3,6 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from semicontour._workers import Workers
+
 MAX_VALUES = 2**18  # statistics are taken of at most about this many pixels
 
 # For each size of block, how much more than noise its means may vary in a blank field.
@@ -25,24 +27,19 @@ def measure_noise(image: NDArray[np.float32]) -> float:
     return _rms(steps[: steps.size * 9 // 10]) / 0.789
 
 
-def has_structure(image: NDArray[np.float32]) -> bool:
+def has_structure(image: NDArray[np.float32], workers: Workers) -> bool:
     """Tell whether means of blocks differ from their neighbours more than noise makes them.
 
     `image` is centred on its median. One that is too small to tell counts as structured.
     """
-    noise, values = _rms(_steps(image, 2)), some(image).astype(np.float64)
-    # Compression and resampling smooth the noise. Unlike a smooth specimen, it stays symmetric.
-    values -= values.mean()
-    if abs(np.mean(values * values * values)) < 0.15 * _rms(values) ** 3:
-        noise *= np.clip(noise / (_rms(_steps(image, 1)) or np.inf), 1, SMOOTHEST_NOISE)
+    if min(image.shape) < 16:
+        return True
+    noise, means = workers.both(lambda: _white_noise(image), lambda: _pyramid(image))
     tested = False
-    for size, variation in BLANK_VARIATION.items():
-        if min(image.shape) < 16:
-            break
-        image = _block_means(image)
+    for blocks, (size, variation) in zip(means, BLANK_VARIATION.items(), strict=False):
         # Comparing with the four neighbours, and with the usual result, cancels uneven lighting.
-        around = image[:-2, 1:-1] + image[2:, 1:-1] + image[1:-1, :-2] + image[1:-1, 2:]
-        excess = image[1:-1, 1:-1] - around / 4
+        around = blocks[:-2, 1:-1] + blocks[2:, 1:-1] + blocks[1:-1, :-2] + blocks[1:-1, 2:]
+        excess = blocks[1:-1, 1:-1] - around / 4
         excess = excess[np.isfinite(excess)]
         if excess.size:
             tested = True
@@ -53,6 +50,22 @@ def has_structure(image: NDArray[np.float32]) -> bool:
             if np.abs(excess).max() > BLANK_EXTREME * max(_rms(excess), expected):
                 return True
     return not tested
+
+
+def _white_noise(image: NDArray[np.float32]) -> float:
+    """Return the deviation of white noise whose means of blocks would vary like this noise's."""
+    noise, values = _rms(_steps(image, 2)), some(image).astype(np.float64)
+    # Compression and resampling smooth the noise. Unlike a smooth specimen, it stays symmetric.
+    values -= values.mean()
+    if abs(np.mean(values * values * values)) < 0.15 * _rms(values) ** 3:
+        noise *= np.clip(noise / (_rms(_steps(image, 1)) or np.inf), 1, SMOOTHEST_NOISE)
+    return noise
+
+
+def _pyramid(image: NDArray[np.float32]) -> list[NDArray[np.float32]]:
+    """Return the means of 4 x 4 blocks, and of 16 x 16 ones if there are enough."""
+    means = _block_means(image)
+    return [means, _block_means(means)] if min(means.shape) >= 16 else [means]
 
 
 def _steps(image: NDArray[np.float32], lag: int) -> NDArray[np.float32]:
@@ -70,6 +83,9 @@ def _block_means(image: NDArray[np.float32]) -> NDArray[np.float32]:
     height, width = image.shape[0] // 4, image.shape[1] // 4
     blocks = image[: 4 * height, : 4 * width].reshape(height, 4, width, 4)
     finite = np.isfinite(blocks)
+    if finite.all():
+        a, b, c, d = blocks.sum(axis=1).transpose(2, 0, 1)  # numpy sums a short last axis slowly
+        return np.asarray((a + b + c + d) / np.float32(16))
     count = finite.sum(axis=1, dtype=np.float32).sum(axis=2)
     total = np.where(finite, blocks, 0).sum(axis=1).sum(axis=2)
     return np.asarray(total / np.where(count >= 12, count, np.float32(np.nan)))
