@@ -2,7 +2,8 @@
 
 The painter starts with a few objects of one image, then outlines the nearest unpainted true object
 at each spot, and puts a short stroke on the nearest background, if there is any. The spots come
-from images that are not scored. Both ways start from the same paint and take as many strokes.
+from images that are not scored. Both ways start from the same paint and take as many strokes:
+if there are too few suggestions, random spots make up for them.
 """
 
 from copy import deepcopy
@@ -19,12 +20,13 @@ from benchmarks.cache import CORE, PRODUCT_CODE, Run, cached, digest
 from benchmarks.methods import estimator
 from benchmarks.options import Options
 from benchmarks.tasks import SMALLEST_OBJECT, Task, find_tasks
-from semicontour._guidance import map_uncertainty, suggest_spots
+from semicontour._guidance import suggest_spots
 
 N_IMAGES = 6
 FIRST_OUTLINES, ROUNDS, OUTLINES_A_ROUND = 4, 3, 3
+CUTS = np.arange(6, 34, 3) / 100
 DAB = 8  # pixels from the middle of a background stroke to its ends
-CODE = PRODUCT_CODE + digest(CORE / "_guidance.py", Path(__file__))
+CODE = PRODUCT_CODE + digest(CORE / "_guidance", Path(__file__))
 
 
 class Painter:
@@ -51,6 +53,10 @@ class Painter:
     def random_spot(self, image: int, rng: np.random.Generator) -> tuple[int, ...]:
         return tuple(rng.integers(self.truths[image].shape))
 
+    def paint_at_random(self, n: int, rng: np.random.Generator) -> None:
+        for image in rng.integers(len(self.images), size=n):
+            self.paint_at(image, self.random_spot(image, rng))
+
     def fit(self, seed: int) -> Any:
         return estimator("quick", seed).fit(self.images, self.paints)
 
@@ -61,31 +67,41 @@ def _nearest(mask: np.ndarray, position: tuple[int, ...]) -> tuple[int, ...]:
 
 
 def table(options: Options) -> str:
-    seeds = options.seeds or [0, 1, 2]
+    seeds = options.seeds or list(range(10))
     runs = {t.name: [_cached_run(options, t, seed) for seed in seeds] for t in find_tasks(options)}
     runs["**mean**"] = [run for of_task in runs.values() for run in of_task]
-    rows = [[name, *_compare(some, "f1"), *_compare(some, "ods")] for name, some in runs.items()]
-    header = ["Task"]
-    for figure in "F1", "ODS":
-        header += [f"{figure} at random", "As suggested", "Difference"]
+    header = ["Task", "F1 at random", "As suggested", "Difference", "Runs won"]
+    header += ["At the best cut", "ODS", "Contour painted"]
+    rows = [[name, *_compare(some)] for name, some in runs.items()]
     note = (
         f"The quick preset: {FIRST_OUTLINES} outlines at the start, then {ROUNDS} rounds of "
         f"{OUTLINES_A_ROUND} across {N_IMAGES} images; {markdown.listed('seed', seeds)}. "
-        "Differences come with their standard error."
+        "Differences come with their standard error; the last column is a ratio."
     )
     if options.limit:
         note += f" At most {options.limit} scored images a task."
     return markdown.table("Where to paint next", header, rows, note)
 
 
-def _compare(runs: list[Run], figure: str) -> list[str]:
-    random, guided = (
-        np.array([r[f"{way}_{figure}"] for r in runs]) for way in ("random", "guided")
-    )
-    difference = markdown.score((guided - random).mean(), signed=True)
-    if len(runs) > 1:
-        difference += f" ± {markdown.score(sem(guided - random))}"
-    return [markdown.score(random.mean()), markdown.score(guided.mean()), difference]
+def _compare(runs: list[Run]) -> list[str]:
+    def both(figure: str) -> np.ndarray:
+        return np.array([[run[f"{way}_{figure}"] for run in runs] for way in ("random", "guided")])
+
+    def difference(figure: str) -> str:
+        (gains,) = np.diff(both(figure), axis=0)
+        error = f" ± {markdown.score(sem(gains))}" if len(runs) > 1 else ""
+        return markdown.score(gains.mean(), signed=True) + error
+
+    random, guided = both("f1")
+    return [
+        markdown.score(random.mean()),
+        markdown.score(guided.mean()),
+        difference("f1"),
+        f"{np.sum(guided > random)} of {len(runs)}",
+        difference("best"),
+        difference("ods"),
+        f"{np.mean(np.divide(*both('painted')[::-1])):.2f}x",
+    ]
 
 
 def _cached_run(options: Options, task: Task, seed: int) -> Run:
@@ -93,10 +109,12 @@ def _cached_run(options: Options, task: Task, seed: int) -> Run:
 
 
 def _run(task: Task, seed: int) -> Run:
-    def scores(way: str, model: Any) -> Run:
+    def scores(way: str, painter: Painter, model: Any) -> Run:
         trees = [model.hierarchy(task.images[key]) for key in task.scored]
         return {
             f"{way}_f1": task.f1([tree.cut() for tree in trees]),
+            f"{way}_best": max(task.f1([tree.cut(cut) for tree in trees]) for cut in CUTS),
+            f"{way}_painted": sum(int(np.sum(paint == 1)) for paint in painter.paints),
             f"{way}_ods": task.ods([tree.contours for tree in trees]),
         }
 
@@ -107,14 +125,13 @@ def _run(task: Task, seed: int) -> Run:
         guided.paint_at(0, guided.random_spot(0, rng))
     model = guided.fit(seed)
     unguided = deepcopy(guided)
-
-    for image in rng.integers(len(keys), size=ROUNDS * OUTLINES_A_ROUND):
-        unguided.paint_at(image, unguided.random_spot(image, rng))
+    unguided.paint_at_random(ROUNDS * OUTLINES_A_ROUND, rng)
 
     for _ in range(ROUNDS):
-        doubts = [map_uncertainty(model.hierarchy(image)) for image in guided.images]
-        size = model.report_.object_size
-        for spot in suggest_spots(doubts, guided.paints, size, OUTLINES_A_ROUND):
+        trees = [model.hierarchy(image) for image in guided.images]
+        spots = suggest_spots(trees, guided.paints, model.report_.object_size, OUTLINES_A_ROUND)
+        for spot in spots:
             guided.paint_at(spot.image, spot.position)
+        guided.paint_at_random(OUTLINES_A_ROUND - len(spots), rng)
         model = guided.fit(seed)
-    return scores("random", unguided.fit(seed)) | scores("guided", model)
+    return scores("random", unguided, unguided.fit(seed)) | scores("guided", guided, model)

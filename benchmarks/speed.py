@@ -253,7 +253,7 @@ def table(options: Options) -> str:
             key = ["speed", name, bench.task.name, *bench.peers]
             rows += cached(options, key, partial(_measure, bench, name), CODE)["rows"]
     note = (
-        f"{bench.task.name}, traced. Short jobs count at their best, and so do the two thread fits; "
+        f"{bench.task.name}, traced. Short jobs count at their best, as do the thread fits; "
         f"the thread predictions are medians of {TURNS}."
     )
     return markdown.table("Speed", ["What", "Ours", "Against", "Ratio"], rows, note)

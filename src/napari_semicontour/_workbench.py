@@ -11,7 +11,7 @@ from napari_semicontour._project.opening import link_open_images
 from napari_semicontour._project.recovery import Recovery
 from napari_semicontour._state.chores import next_chore, next_quick_chore
 from napari_semicontour._state.entry import Entry
-from napari_semicontour._state.guide import UNSURE_HERE, Guide
+from napari_semicontour._state.guide import NEAR_MISS, Guide
 from napari_semicontour._state.interpreter import window_first
 from napari_semicontour._state.lane import explain
 from napari_semicontour._state.preview import Preview
@@ -72,7 +72,7 @@ class Workbench:
         tool = self.proofreader.tool
         self.proofreader.pick(None)
         self.state.view.choose(entry)
-        if self.state.message == UNSURE_HERE:
+        if self.state.message == NEAR_MISS:
             self.state.say("")
         if entry.tree is not None:
             self.proofreader.pick(tool)

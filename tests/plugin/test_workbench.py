@@ -214,9 +214,9 @@ def test_where_next_goes_to_the_doubtful_image_and_then_on(painted, other_cells,
     assert painted.layers.selection.active.name == "b paint"
     painted.click(painted.widget.painting.where)
     assert abs(painted.viewer.scene.camera.center[1:] - first).max() > 10
-    assert "unsure here" in painted.message
+    assert "may have missed" in painted.message
     painted.choose(0)
-    assert "unsure here" not in painted.message
+    assert "may have missed" not in painted.message
 
 
 def test_shapes_are_paint_and_their_reading_is_shown(rig, cells):

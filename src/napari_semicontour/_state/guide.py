@@ -1,4 +1,4 @@
-"""Takes the user to where the model is least sure."""
+"""Takes the user to the objects that the model nearly found."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -15,8 +15,9 @@ from semicontour._errors import InputError
 from semicontour._paint_terms import CONTOUR
 from semicontour._workers import Progress
 
-UNSURE_HERE = "The model is unsure here. Outline the objects in the middle."
-IN_VIEW = 4  # objects across the view at a spot
+NEAR_MISS = "The model may have missed an object in the middle. If so, outline it."
+IN_VIEW = 4  # the view's side, in diameters of the object that it shows
+LEAST_IN_VIEW = 64  # pixels
 
 
 class Guide:
@@ -41,27 +42,35 @@ class Guide:
     def _find(
         self, images: list[tuple[Inputs, Any]], size: float, progress: Progress
     ) -> Iterator[Step]:
-        from semicontour._guidance import map_uncertainty, suggest_spots
+        from semicontour._guidance import suggest_spots
 
-        maps, paints = [], []
-        for k, (image, tree) in enumerate(images):
+        paints = []
+        for k, (image, _) in enumerate(images):
             progress("Looking for the best spot", k / len(images))
-            maps.append(map_uncertainty(tree))
-            own = [np.asarray(image.on_grid(paint)) for paint, _ in image.paints]
-            paints.append(np.maximum.reduce(own) if own else None)
-        for spot in suggest_spots(maps, paints, size, n=len(self._visited) + 1):
+            paints.append(_all_paint(image))
+        trees = [tree for _, tree in images]
+        for spot in suggest_spots(trees, paints, size, n=len(self._visited) + 1):
             place = (images[spot.image][0].entry, spot.position)
             if place not in self._visited:
-                yield partial(self._go, *place, size)
+                yield partial(self._go, *place, spot.diameter)
                 yield partial(pick_brush, self._state, CONTOUR)
                 return
-        yield partial(self._state.say, "No doubtful spot is left. Train again.")
+        yield partial(self._state.say, "No near miss is left. Outline any object that is wrong.")
 
-    def _go(self, entry: Entry, position: tuple[int, ...], size: float) -> None:
+    def _go(self, entry: Entry, position: tuple[int, ...], diameter: float) -> None:
         self._visited.append((entry, position))
         view = self._state.view
         if entry in self._state.catalog.entries:
             view.choose(entry)
-            span = IN_VIEW * size * np.array(entry.grid.steps[-2:])
+            span = max(IN_VIEW * diameter, LEAST_IN_VIEW) * np.array(entry.grid.steps[-2:])
             view.look_at(entry.grid.to_world(position), span)
-            self._state.say(UNSURE_HERE)
+            self._state.say(NEAR_MISS)
+
+
+def _all_paint(image: Inputs) -> Any:
+    """Return the image's paint layers in one. A fully traced slice is painted all over."""
+    layers = []
+    for paint, complete in image.paints:
+        labels = np.asarray(image.on_grid(paint))
+        layers.append(np.maximum(labels, labels.any((-2, -1), keepdims=True) & complete))
+    return np.maximum.reduce(layers) if layers else None
