@@ -12,7 +12,7 @@ from napari_semicontour._project.recovery import Recovery
 from napari_semicontour._state.chores import next_chore, next_quick_chore
 from napari_semicontour._state.entry import Entry
 from napari_semicontour._state.guide import NEAR_MISS, Guide
-from napari_semicontour._state.interpreter import window_first
+from napari_semicontour._state.interpreter import right_of_way
 from napari_semicontour._state.lane import explain
 from napari_semicontour._state.preview import Preview
 from napari_semicontour._state.proofreading import Proofreader
@@ -90,7 +90,8 @@ class Workbench:
         try:
             self._catch_up()
             if self.state.view.unrevealed:
-                self.state.view.reveal()
+                with right_of_way():
+                    self.state.view.reveal()
             else:
                 self._take_steps()
             self._catch_up()
@@ -115,7 +116,7 @@ class Workbench:
         deadline = time.monotonic() + TURN
         for lane in self.lanes:
             while lane.ready and time.monotonic() < deadline:
-                with window_first():
+                with right_of_way():
                     self.do(lane.take_step)
 
     def _start_jobs(self) -> None:

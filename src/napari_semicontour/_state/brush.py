@@ -18,6 +18,16 @@ NAPARI_BRUSH = 10  # the size that no one has chosen
 
 def pick_brush(state: State, label: int) -> None:
     """Paint `label` on the chosen image, in a new paint layer if it has none for strokes."""
+    layer = pick_layer(state, label)
+    if layer.brush_size == NAPARI_BRUSH and layer.mode == "pan_zoom":
+        layer.brush_size = brush_size(layer.data.shape)
+    if label != ERASER:
+        layer.selected_label = label
+    layer.mode = "erase" if label == ERASER else "paint"
+
+
+def pick_layer(state: State, label: int) -> Labels:
+    """Select the chosen image's layer for strokes of `label`, or add one."""
     entry = state.chosen()
     layer = _stroke_layer(state, entry, label)
     if layer is None:
@@ -25,11 +35,7 @@ def pick_brush(state: State, label: int) -> None:
         layer = add_paint(state, entry, f"{entry.name} paint", np.zeros(grid.shape, np.uint8), grid)
     state.view.choose(entry)
     state.view.select(layer)
-    if layer.brush_size == NAPARI_BRUSH and layer.mode == "pan_zoom":
-        layer.brush_size = brush_size(layer.data.shape)
-    if label != ERASER:
-        layer.selected_label = label
-    layer.mode = "erase" if label == ERASER else "paint"
+    return layer
 
 
 def brush_in_hand(state: State) -> int | None:

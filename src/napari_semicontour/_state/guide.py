@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from napari_semicontour._state.brush import pick_brush
+from napari_semicontour._state.brush import pick_brush, pick_layer
 from napari_semicontour._state.entry import Entry, Inputs
 from napari_semicontour._state.lane import Step
 from napari_semicontour._state.state import State
@@ -53,6 +53,7 @@ class Guide:
             place = (images[spot.image][0].entry, spot.position)
             if place not in self._visited:
                 yield partial(self._go, *place, spot.diameter)
+                yield partial(pick_layer, self._state, CONTOUR)  # apart, as each is slow
                 yield partial(pick_brush, self._state, CONTOUR)
                 return
         yield partial(self._state.say, "No near miss is left. Outline any object that is wrong.")

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import partial
 
-from napari_semicontour._state.interpreter import window_first
+from napari_semicontour._state.interpreter import give_way, window_first
 from semicontour._errors import EXPECTED, describe
 from semicontour._workers import Progress
 
@@ -28,6 +28,8 @@ class _Run:
     steps: deque[Step] = field(default_factory=deque)
 
     def report(self, stage: str, fraction: float) -> None:
+        if not self.cancelled:
+            give_way()
         if self.cancelled or not threading.main_thread().is_alive():
             raise Cancelled
         self.stage, self.fraction = stage, fraction
