@@ -4,6 +4,7 @@ The painter starts with a few objects of one image, then outlines the nearest un
 at each spot, and puts a short stroke on the nearest background, if there is any. The spots come
 from images that are not scored. Both ways start from the same paint and take as many strokes:
 if there are too few suggestions, random spots make up for them.
+``--methods default`` trains with the defaults instead of the quick preset.
 """
 
 from copy import deepcopy
@@ -17,7 +18,7 @@ from skimage.segmentation import find_boundaries
 
 from benchmarks import markdown
 from benchmarks.cache import CORE, PRODUCT_CODE, Run, cached, digest
-from benchmarks.methods import estimator
+from benchmarks.methods import VARIANTS, estimator
 from benchmarks.options import Options
 from benchmarks.tasks import SMALLEST_OBJECT, Task, find_tasks
 from semicontour._guidance import suggest_spots
@@ -57,8 +58,8 @@ class Painter:
         for image in rng.integers(len(self.images), size=n):
             self.paint_at(image, self.random_spot(image, rng))
 
-    def fit(self, seed: int) -> Any:
-        return estimator("quick", seed).fit(self.images, self.paints)
+    def fit(self, method: str, seed: int) -> Any:
+        return estimator(method, seed).fit(self.images, self.paints)
 
 
 def _nearest(mask: np.ndarray, position: tuple[int, ...]) -> tuple[int, ...]:
@@ -67,14 +68,22 @@ def _nearest(mask: np.ndarray, position: tuple[int, ...]) -> tuple[int, ...]:
 
 
 def table(options: Options) -> str:
+    methods = [name for name in options.methods if name in VARIANTS] or ["quick"]
+    return "\n".join(_table(options, method) for method in methods)
+
+
+def _table(options: Options, method: str) -> str:
     seeds = options.seeds or list(range(10))
-    runs = {t.name: [_cached_run(options, t, seed) for seed in seeds] for t in find_tasks(options)}
+    runs = {
+        t.name: [_cached_run(options, t, method, seed) for seed in seeds]
+        for t in find_tasks(options)
+    }
     runs["**mean**"] = [run for of_task in runs.values() for run in of_task]
     header = ["Task", "F1 at random", "As suggested", "Difference", "Runs won"]
     header += ["At the best cut", "ODS", "Contour painted"]
     rows = [[name, *_compare(some)] for name, some in runs.items()]
     note = (
-        f"The quick preset: {FIRST_OUTLINES} outlines at the start, then {ROUNDS} rounds of "
+        f"{VARIANTS[method][0]}: {FIRST_OUTLINES} outlines at the start, then {ROUNDS} rounds of "
         f"{OUTLINES_A_ROUND} across {N_IMAGES} images; {markdown.listed('seed', seeds)}. "
         "Differences come with their standard error; the last column is a ratio."
     )
@@ -104,11 +113,13 @@ def _compare(runs: list[Run]) -> list[str]:
     ]
 
 
-def _cached_run(options: Options, task: Task, seed: int) -> Run:
-    return cached(options, ["guidance", task.name, seed], lambda: _run(task, seed), CODE)
+def _cached_run(options: Options, task: Task, method: str, seed: int) -> Run:
+    return cached(
+        options, ["guidance", task.name, method, seed], lambda: _run(task, method, seed), CODE
+    )
 
 
-def _run(task: Task, seed: int) -> Run:
+def _run(task: Task, method: str, seed: int) -> Run:
     def scores(way: str, painter: Painter, model: Any) -> Run:
         trees = [model.hierarchy(task.images[key]) for key in task.scored]
         return {
@@ -123,7 +134,7 @@ def _run(task: Task, seed: int) -> Run:
     guided = Painter([task.images[key] for key in keys], [task.truth[key] for key in keys])
     for _ in range(FIRST_OUTLINES):
         guided.paint_at(0, guided.random_spot(0, rng))
-    model = guided.fit(seed)
+    model = guided.fit(method, seed)
     unguided = deepcopy(guided)
     unguided.paint_at_random(ROUNDS * OUTLINES_A_ROUND, rng)
 
@@ -133,5 +144,5 @@ def _run(task: Task, seed: int) -> Run:
         for spot in spots:
             guided.paint_at(spot.image, spot.position)
         guided.paint_at_random(OUTLINES_A_ROUND - len(spots), rng)
-        model = guided.fit(seed)
-    return scores("random", unguided, unguided.fit(seed)) | scores("guided", guided, model)
+        model = guided.fit(method, seed)
+    return scores("random", unguided, unguided.fit(method, seed)) | scores("guided", guided, model)

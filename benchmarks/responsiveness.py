@@ -20,6 +20,7 @@ from unittest.mock import patch
 
 import napari
 import numpy as np
+from napari.layers import Image
 from qtpy.QtCore import QEventLoop, QTimer
 
 from napari_semicontour._layers.marks import PLUGIN, TRAIN_WIDGET
@@ -59,10 +60,13 @@ class Watch:
         print(f"| {what} | {seconds:.2f} | {stall:.2f} | {own:.2f} |", flush=True)
 
 
-def walk(scratch: Path, preset: str) -> None:
+def walk(scratch: Path, preset: str, n_more: int) -> None:
     viewer, watch = napari.Viewer(), Watch()
     viewer.window.resize(1366, 768)
     viewer.open_sample(PLUGIN, "junctions")
+    tile = next(layer for layer in viewer.layers if isinstance(layer, Image))
+    for i in range(n_more):
+        viewer.add_image(np.roll(tile.data, 17 * (i + 1), axis=0), name=f"more {i}", visible=False)
     watch.pause(1)
     with watch.timing("Opening the widget"):
         widget = viewer.window.add_plugin_dock_widget(PLUGIN, TRAIN_WIDGET)[1]
@@ -123,13 +127,14 @@ def walk(scratch: Path, preset: str) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--preset", default="default", choices=["default", "quick", "paper"])
-    preset = parser.parse_args().preset
+    parser.add_argument("--more", type=int, default=0, help="unlabeled images to add to the sample")
+    arguments = parser.parse_args()
     print(f"NUMBA_THREADING_LAYER={os.environ.get('NUMBA_THREADING_LAYER', 'default')}\n")
     print("| What | Seconds | Longest stall | Own |\n|---|---|---|---|")
     with tempfile.TemporaryDirectory() as scratch:
         folder = "platformdirs.user_state_path"  # keeps our strokes out of the user's recovery menu
         with patch(folder, return_value=Path(scratch)):
-            walk(Path(scratch), preset)
+            walk(Path(scratch), arguments.preset, arguments.more)
 
 
 if __name__ == "__main__":

@@ -56,7 +56,7 @@ class Workbench:
     def idle(self) -> bool:
         """Whether the last tick left nothing to do."""
         waiting = self.state.catalog.touched or self.preview.waiting or self.proofreader.waiting
-        busy = waiting or self.state.view.unrevealed or any(lane.busy for lane in self.lanes)
+        busy = waiting or self.state.view.behind or any(lane.busy for lane in self.lanes)
         return not busy and self._revision == self.state.revision
 
     def do(self, action: Callable[..., object], *args: Any, **options: Any) -> None:
@@ -89,9 +89,9 @@ class Workbench:
         self._ticking = True
         try:
             self._catch_up()
-            if self.state.view.unrevealed:
+            if self.state.view.behind:
                 with right_of_way():
-                    self.state.view.reveal()
+                    self.do(self.state.view.catch_up)
             else:
                 self._take_steps()
             self._catch_up()

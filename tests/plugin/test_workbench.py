@@ -4,6 +4,7 @@ import csv
 import subprocess
 import sys
 import threading
+import time
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ import roifile
 import tifffile
 from numpy.testing import assert_allclose, assert_array_equal
 
+from napari_semicontour._state import interpreter
 from napari_semicontour._state.lane import Lane
 from semicontour._files import open_image, write_rois
 
@@ -217,6 +219,54 @@ def test_where_next_goes_to_the_doubtful_image_and_then_on(painted, other_cells,
     assert "may have missed" in painted.message
     painted.choose(0)
     assert "may have missed" not in painted.message
+
+
+def test_where_next_passes_over_a_fully_traced_image(segmented, other_cells, cells_model):
+    image = other_cells.image.copy()
+    image[70:120, 70:120] = np.random.default_rng(0).random((50, 50)) * 0.7
+    segmented.layers.remove("b")
+    segmented.layers["a"].data = image
+    segmented.apply(cells_model)
+    tie = segmented.entry("a").ties[0]
+    for tie.complete, answer in (True, "No near miss"), (False, "may have missed"):
+        segmented.click(segmented.widget.painting.where)
+        assert answer in segmented.message
+
+
+def test_in_a_large_folder_results_get_their_layers_when_shown_and_are_all_exported(
+    painted, other_cells, cells_model, monkeypatch, tmp_path
+):
+    monkeypatch.setattr("napari_semicontour._state.view.IMAGES_WITH_LAYERS", 1)
+    painted.viewer.add_image(other_cells.image.T, name="c")
+    painted.settle()
+    painted.choose(0)
+    painted.apply(cells_model)
+    assert {x.name for x in painted.layers} == {*"abc", "a paint", "a contours", "a segments"}
+    painted.click(painted.widget.export.export, tmp_path / "out")
+    assert {path.name[0] for path in (tmp_path / "out").glob("*.tif")} == set("abc")
+
+    painted.choose(1)
+    assert painted.finds("b", other_cells.truth)
+    assert painted.layers["b contours"].visible and painted.layers["b segments"].visible
+    assert len(painted.layers["b segments"].features) == painted.layers["b segments"].data.max()
+
+    painted.bench.do(painted.state.change_cut, threshold=1.0)
+    painted.settle()
+    painted.layers["c"].visible = True  # with napari's own eye
+    painted.settle()
+    assert painted.layers["c segments"].data.max() == 1
+
+
+def test_jobs_wait_while_the_window_takes_a_step(monkeypatch):
+    monkeypatch.setattr(interpreter, "LONGEST_WAIT", 300)
+    lane = Lane(pytest.fail)
+    with interpreter.right_of_way():
+        lane.start(lambda progress: [progress("Working", 0.5)])
+        time.sleep(0.1)
+        assert lane.progress == ("", 0)
+    while lane.thread_alive:
+        time.sleep(0.01)
+    assert lane.progress == ("Working", 0.5)
 
 
 def test_shapes_are_paint_and_their_reading_is_shown(rig, cells):

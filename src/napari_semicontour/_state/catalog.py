@@ -44,7 +44,8 @@ class Catalog:
         self._watched: WeakSet[Layer] = WeakSet()
         self._untied: WeakSet[Layer] = WeakSet()  # by the user: never tied again unasked
         self._orphans: WeakSet[Layer] = WeakSet()  # their image is gone: only its name will do
-        for event in (layers.events.inserted, layers.events.removed, layers.events.reordered):
+        layers.events.inserted.connect(self._on_inserted)
+        for event in (layers.events.removed, layers.events.reordered):
             event.connect(self.recheck)
 
     @property
@@ -227,6 +228,13 @@ class Catalog:
             entry.update_grid()
             if entry.channel_axis is not None:
                 found.add((len(shape), entry.channel_axis, shape[entry.channel_axis]))
+
+    def _on_inserted(self, event: Any) -> None:
+        """A result changes no entry, and with many images open `sync` takes a while."""
+        if "output" in notes_on(event.value):
+            self._watch(event.value)
+        else:
+            self._dirty = True
 
     def _on_paint(self, event: Any) -> None:
         self.touched.add(event.source)

@@ -55,7 +55,7 @@ def next_chore(state: State) -> Job | None:
         if wanted and _is_due(entry, "uncertainty", entry.result):
             return partial(_uncertainty, state, entry, entry.tree)
     for entry in [] if state.quick.busy or state.work.busy else _chosen_first(state):
-        wanted = entry.tree is not None and entry.labels is not None
+        wanted = entry.tree is not None and entry.labels is not None and "segments" in entry.outputs
         if wanted and _is_due(entry, "features", (id(entry.labels), entry.grid, entry.key)):
             return partial(_features, entry.inputs(), entry.labels)
     return None

@@ -62,6 +62,8 @@ class Entry:
         Why the model cannot be applied to the image, or why it was `left_out` unasked.
     labels : ndarray or None
         What the segments layer was last given. Any difference is the user's brushwork.
+    waiting : dict
+        The data and grid of each output that gets its layer when the image is first shown.
     done : dict
         For each chore, the inputs that it was last started with.
     """
@@ -78,6 +80,7 @@ class Entry:
     result: Result | None = None
     labels: Any = None
     outputs: dict[str, Layer] = field(default_factory=dict)
+    waiting: dict[str, tuple[Any, Grid]] = field(default_factory=dict)
     done: dict[str, object] = field(default_factory=dict)
     edits_by_shape: dict[tuple[int, ...], list[Edit]] = field(default_factory=dict)
     grid: Grid = field(init=False)

@@ -193,5 +193,5 @@ def _show(state: State, entry: Entry, result: Result, kind: str, data: Any) -> N
 def _leave_out(state: State, entry: Entry, reason: str) -> None:
     """An earlier model's results must not pass for this one's."""
     entry.result, entry.problem = None, reason
-    for kind in list(entry.outputs):
+    for kind in [*entry.outputs, *entry.waiting]:
         state.view.remove(entry, kind)

@@ -11,9 +11,12 @@ from napari_semicontour._layers.grid import Grid, box_corners
 from napari_semicontour._layers.looks import KINDS, output_layer
 from napari_semicontour._state.catalog import Catalog
 from napari_semicontour._state.entry import Entry
+from napari_semicontour._state.interpreter import window_first
 
 # These pass from image to image as one layer: napari is slow to add layers, and slower to remove.
 _ONE_FOR_ALL = ("uncertainty", "reading", "preview", "proofreading")
+# Every layer slows napari down. So past this many images, results wait until theirs is shown.
+IMAGES_WITH_LAYERS = 10
 
 
 class View:
@@ -25,8 +28,6 @@ class View:
         The image that the buttons act on.
     shown : dict
         For each kind of output, whether the user wants to see it.
-    unrevealed : list
-        New results that wait for `reveal`. Adding and first drawing one at once would stall.
     """
 
     def __init__(self, viewer: ViewerModel, catalog: Catalog) -> None:
@@ -37,7 +38,8 @@ class View:
         self._known: list[Entry] = []
         self._active: Layer | None = None
         self._scrolled_away = False
-        self.unrevealed: list[tuple[Entry, str]] = []
+        # Adding a layer and first drawing it at once would stall.
+        self._unrevealed: list[tuple[Entry, str]] = []
         self._placed: dict[Entry, tuple[Grid, str]] = {}
 
     def follow(self) -> bool:
@@ -61,18 +63,7 @@ class View:
     def choose(self, entry: Entry, *, select: bool = True) -> None:
         """Show `entry` and hide the images that lie over or under it."""
         before, self.chosen = self.chosen, entry
-        stacked = not self.viewer.canvas.grid.enabled
-        for other in self._catalog.entries:
-            if other is not entry and stacked and other.grid.overlaps(entry.grid):
-                self._hide(other.layers)
-        all_off = not any(x.visible or x in self._hidden for x in entry.channels)
-        for layer in entry.channels:
-            _set_visible(layer, layer.visible or all_off or layer in self._hidden)
-            self._hidden.discard(layer)
-        for tie in entry.ties:
-            _set_visible(tie.layer, True)
-        for kind, layer in entry.outputs.items():
-            _set_visible(layer, self.shown[kind])
+        self._bring_to_front(entry)
         active = self.viewer.layers.selection.active
         # A hidden layer must not stay selected: napari would go on painting into it.
         if active not in entry.layers and (select or active is None or not active.visible):
@@ -110,20 +101,33 @@ class View:
                 _set_visible(layer, self.shown[kind] and self._on_screen(entry))
             return
         self.remove(entry, kind)
+        if kind not in _ONE_FOR_ALL and self._must_wait(entry):
+            entry.waiting[kind] = data, grid
+            return
         layer = output_layer(kind, f"{entry.name} {kind}", data, grid)
         wanted = self.shown[kind] and self._on_screen(entry)
         layer.visible = wanted and kind in _ONE_FOR_ALL
         if wanted and not layer.visible:
-            self.unrevealed.append((entry, kind))
+            self._unrevealed.append((entry, kind))
         layer.editable = isinstance(data, np.ndarray)
         entry.outputs[kind] = layer
         self.insert(layer, [*entry.channels, *lower])
 
-    def reveal(self) -> None:
-        """Show the oldest of the `unrevealed` results, if it is still wanted."""
-        entry, kind = self.unrevealed.pop(0)
-        if kind in entry.outputs:
-            _set_visible(entry.outputs[kind], self.shown[kind] and self._on_screen(entry))
+    @property
+    def behind(self) -> bool:
+        """Whether `catch_up` has something to do."""
+        return bool(self._unrevealed) or self._due() is not None
+
+    def catch_up(self) -> None:
+        """Show one new result layer, or add one that waited for its image to be shown."""
+        if self._unrevealed:
+            entry, kind = self._unrevealed.pop(0)
+            if kind in entry.outputs:
+                _set_visible(entry.outputs[kind], self.shown[kind] and self._on_screen(entry))
+        elif due := self._due():
+            kind, (data, grid) = due.waiting.popitem()
+            if grid.shape == due.grid.shape:
+                self.put(due, kind, data)
 
     def insert(self, layer: Layer, above: list[Layer]) -> None:
         """Add a layer without taking the selection, and so the brush, from the user."""
@@ -152,6 +156,7 @@ class View:
             self.select(active)
 
     def remove(self, entry: Entry, kind: str) -> None:
+        entry.waiting.pop(kind, None)
         layer = entry.outputs.pop(kind, None)
         if layer is not None and layer in self.viewer.layers:
             self.viewer.layers.remove(layer)
@@ -195,6 +200,26 @@ class View:
         rows, cols = map(slice, low.tolist(), np.minimum(high, low + limit).tolist())
         return rows, cols
 
+    def _bring_to_front(self, entry: Entry) -> None:
+        stacked = not self.viewer.canvas.grid.enabled
+        wanted: dict[Layer, bool] = {}
+        for other in self._catalog.entries:
+            covered = [layer for layer in other.layers if layer.visible]
+            if covered and other is not entry and stacked and other.grid.overlaps(entry.grid):
+                wanted |= dict.fromkeys(covered, False)
+                self._hidden.update(covered)
+        all_off = not any(x.visible or x in self._hidden for x in entry.channels)
+        for layer in entry.channels:
+            wanted[layer] = layer.visible or all_off or layer in self._hidden
+            self._hidden.discard(layer)
+        wanted |= {tie.layer: True for tie in entry.ties}
+        wanted |= {layer: self.shown[kind] for kind, layer in entry.outputs.items()}
+        if changed := [layer for layer, visible in wanted.items() if layer.visible != visible]:
+            # Alone, each change goes through every layer. A batch ends by collecting garbage.
+            with window_first(), self.viewer.layers.batched_update():
+                for layer in changed:
+                    layer.visible = wanted[layer]
+
     def _take_over(self, entry: Entry, kind: str, above: list[Layer]) -> None:
         layers = self.viewer.layers
         for other in self._catalog.entries:
@@ -204,14 +229,16 @@ class View:
                 layer.name = f"{entry.name} {kind}"
                 layers.move(layers.index(layer), max(map(layers.index, above)) + 1)
 
+    def _must_wait(self, entry: Entry) -> bool:
+        others = [e for e in self._catalog.entries if e is not entry and "contours" in e.outputs]
+        has_layers = "contours" in entry.outputs
+        return len(others) >= IMAGES_WITH_LAYERS and not (has_layers or self._on_screen(entry))
+
+    def _due(self) -> Entry | None:
+        return next((e for e in self._catalog.entries if e.waiting and self._on_screen(e)), None)
+
     def _on_screen(self, entry: Entry) -> bool:
         return any(layer.visible for layer in entry.channels)
-
-    def _hide(self, layers: list[Layer]) -> None:
-        for layer in layers:
-            if layer.visible:
-                layer.visible = False
-                self._hidden.add(layer)
 
 
 def _set_visible(layer: Layer, visible: bool) -> None:
