@@ -74,6 +74,7 @@ class Workbench:
         self.state.view.choose(entry)
         if self.state.message == NEAR_MISS:
             self.state.say("")
+            self.state.view.look_at_all_of(entry)
         if entry.tree is not None:
             self.proofreader.pick(tool)
 

@@ -210,15 +210,32 @@ def test_where_next_goes_to_the_doubtful_image_and_then_on(painted, other_cells,
     painted.click(painted.widget.painting.where)
     first = np.array(painted.viewer.scene.camera.center[1:])
     assert painted.layers["b"].visible and (abs(first - 95) < 35).all()
+    cross = painted.layers["b spot"]
+    assert cross.visible and (cross.extent.world.mean(axis=0) == first).all()
     painted.click(painted.widget.results.boxes["uncertainty"])
     doubt = painted.layers["b uncertainty"].data
     assert doubt[70:120, 70:120].mean() > 1.5 * doubt[:50, :50].mean()
     assert painted.layers.selection.active.name == "b paint"
     painted.click(painted.widget.painting.where)
     assert abs(painted.viewer.scene.camera.center[1:] - first).max() > 10
-    assert "may have missed" in painted.message
+    assert "under the cross" in painted.message
+    painted.apply(cells_model)
+    assert not cross.visible
+    painted.click(painted.widget.painting.where)
     painted.choose(0)
-    assert "may have missed" not in painted.message
+    assert "under the cross" not in painted.message
+    assert painted.viewer.scene.camera.center[1:] == pytest.approx((63.5, 63.5))
+
+
+def test_where_next_goes_to_a_slice_of_a_scaled_stack(rig, other_cells, cells_model):
+    stack = np.stack([np.zeros_like(other_cells.image)] * 2 + [other_cells.image])
+    stack[2, 70:120, 70:120] = np.random.default_rng(0).random((50, 50)) * 0.7
+    rig.viewer.add_image(stack, name="a", scale=(5, 2, 2))
+    rig.apply(cells_model)
+    rig.click(rig.widget.painting.where)
+    place = (rig.viewer.dims.point[0], *rig.viewer.scene.camera.center[1:])
+    assert place[0] == 10 and (abs(np.subtract(place[1:], 190)) < 70).all()
+    assert rig.layers["a spot"].get_value(place, world=True) == 2
 
 
 def test_where_next_passes_over_a_fully_traced_image(segmented, other_cells, cells_model):
@@ -228,7 +245,7 @@ def test_where_next_passes_over_a_fully_traced_image(segmented, other_cells, cel
     segmented.layers["a"].data = image
     segmented.apply(cells_model)
     tie = segmented.entry("a").ties[0]
-    for tie.complete, answer in (True, "No near miss"), (False, "may have missed"):
+    for tie.complete, answer in (True, "No near miss"), (False, "under the cross"):
         segmented.click(segmented.widget.painting.where)
         assert answer in segmented.message
 

@@ -11,7 +11,7 @@ from napari_semicontour._layers.grid import Grid
 from napari_semicontour._layers.marks import mark
 
 # Bottom to top, above their image and below its paint.
-KINDS = ("segments", "contours", "uncertainty", "reading", "preview", "proofreading")
+KINDS = ("segments", "contours", "uncertainty", "reading", "preview", "spot", "proofreading")
 
 _YELLOW, _BLUE, _GREEN, _RED = (1, 0.85, 0, 1), (0.1, 0.6, 1, 1), (0.1, 0.9, 0.4, 0.4), (1, 0, 0, 1)
 _GLOWS = {  # colour, the values at which it begins and is full, opacity
@@ -32,6 +32,9 @@ def output_layer(kind: str, name: str, data: Any, grid: Grid) -> Layer:
         glow = Colormap(colours, name=kind, controls=[0, begins, full, 1])
         look = {"colormap": glow, "opacity": opacity, "interpolation2d": "linear"}
         return Image(data, rgb=False, contrast_limits=(0, 1), **look, **common)
+    if kind == "spot":
+        shades = Colormap([(0, 0, 0, 0), (0, 0, 0, 1), (1, 1, 1, 1)], name=kind)
+        return Image(data, rgb=False, contrast_limits=(0, 2), colormap=shades, **common)
     if kind == "segments":
         return Labels(data, colormap=_object_colours(), opacity=0.35, **common)
     first = [_RED, _BLUE, _GREEN] if kind == "reading" else [_RED]
@@ -46,6 +49,12 @@ def paint_look() -> dict[str, Any]:
 def brush_size(shape: tuple[int, ...]) -> int:
     """A brush that shows as a line when the whole image is in view."""
     return int(np.clip(round(max(shape[-2:]) / 200), 3, 8))
+
+
+def cross(arm: int) -> Any:
+    """Return a "spot" layer's square plane: white edged with black, which shows on any image."""
+    near, far = np.sort(np.abs(np.mgrid[-arm : arm + 1, -arm : arm + 1]), axis=0)
+    return np.add(near <= 1, (near == 0) & (far < arm), dtype=np.uint8)
 
 
 def narrow(labels: Any) -> Any:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from napari_semicontour._layers.looks import cross
 from napari_semicontour._state.brush import pick_brush, pick_layer
 from napari_semicontour._state.entry import Entry, Inputs
 from napari_semicontour._state.lane import Step
@@ -15,9 +16,8 @@ from semicontour._errors import InputError
 from semicontour._paint_terms import CONTOUR
 from semicontour._workers import Progress
 
-NEAR_MISS = "The model may have missed an object in the middle. If so, outline it."
-IN_VIEW = 4  # the view's side, in diameters of the object that it shows
-LEAST_IN_VIEW = 64  # pixels
+NEAR_MISS = "Outline the object under the cross, or mark the place as background."
+IN_VIEW = 3  # the view's side, in diameters of the near miss or, if larger, of a typical object
 
 
 class Guide:
@@ -52,7 +52,8 @@ class Guide:
         for spot in suggest_spots(trees, paints, size, n=len(self._visited) + 1):
             place = (images[spot.image][0].entry, spot.position)
             if place not in self._visited:
-                yield partial(self._go, *place, spot.diameter)
+                yield partial(self._go, *place, max(spot.diameter, size))
+                yield partial(self._mark, *place, max(spot.diameter, size))
                 yield partial(pick_layer, self._state, CONTOUR)  # apart, as each is slow
                 yield partial(pick_brush, self._state, CONTOUR)
                 return
@@ -63,9 +64,17 @@ class Guide:
         view = self._state.view
         if entry in self._state.catalog.entries:
             view.choose(entry)
-            span = max(IN_VIEW * diameter, LEAST_IN_VIEW) * np.array(entry.grid.steps[-2:])
+            span = IN_VIEW * diameter * np.array(entry.grid.steps[-2:])
             view.look_at(entry.grid.to_world(position), span)
             self._state.say(NEAR_MISS)
+
+    def _mark(self, entry: Entry, position: tuple[int, ...], diameter: float) -> None:
+        *index, y, x = position
+        arm = max(3, round(diameter / 12))
+        picture = cross(arm)[(None,) * len(index)]
+        grid = entry.grid.window((*index, y - arm, x - arm), picture.shape)
+        self._state.view.put(entry, "spot", picture, grid)
+        self._state.view.show("spot", True)
 
 
 def _all_paint(image: Inputs) -> Any:

@@ -82,6 +82,7 @@ def fit(
 def adopt(state: State, model: "SemiContour", *, name: str = "", trained_on: str = "") -> None:
     """Make `model` the one that every widget uses."""
     state.model, state.model_name, state.trained_on = model, name, trained_on
+    state.view.show("spot", False)
 
 
 def apply_model(state: State) -> None:

@@ -14,7 +14,7 @@ from napari_semicontour._state.entry import Entry
 from napari_semicontour._state.interpreter import window_first
 
 # These pass from image to image as one layer: napari is slow to add layers, and slower to remove.
-_ONE_FOR_ALL = ("uncertainty", "reading", "preview", "proofreading")
+_ONE_FOR_ALL = ("uncertainty", "reading", "preview", "spot", "proofreading")
 # Every layer slows napari down. So past this many images, results wait until theirs is shown.
 IMAGES_WITH_LAYERS = 10
 
@@ -69,8 +69,7 @@ class View:
         if active not in entry.layers and (select or active is None or not active.visible):
             self.select(entry.ties[-1].layer if entry.ties else entry.channels[0])
         if before is not None and not before.grid.coincides(entry.grid):
-            low, high = entry.grid.bounds
-            self.look_at((low + high) / 2, (high - low)[-2:] * 1.05, keep_slice=True)
+            self.look_at_all_of(entry)
 
     def select(self, layer: Layer) -> None:
         self.viewer.layers.selection.active = self._active = layer
@@ -167,6 +166,7 @@ class View:
         for entry, (grid, name) in placed.items():
             if self._placed.get(entry, (grid, name)) != (grid, name):
                 self.remove(entry, "preview")
+                self.remove(entry, "spot")
                 for kind, layer in entry.outputs.items():
                     if layer.name == f"{name} {kind}":
                         layer.name = f"{entry.name} {kind}"
@@ -181,6 +181,10 @@ class View:
         if not keep_slice or (self.chosen and self.plane_in_view(self.chosen.grid) is None):
             for axis, value in enumerate(point[:-2], start=viewer.dims.ndim - len(point)):
                 viewer.dims.set_point(axis, value)
+
+    def look_at_all_of(self, entry: Entry) -> None:
+        low, high = entry.grid.bounds
+        self.look_at((low + high) / 2, (high - low)[-2:] * 1.05, keep_slice=True)
 
     def plane_in_view(self, grid: Grid) -> tuple[int, ...] | None:
         """Return the index of the plane that the sliders are on; None if they are off the image."""
