@@ -34,7 +34,7 @@ from semicontour._sparse import encode, learn_dictionary
 from semicontour._workers import Workers
 
 SIDE = 1024
-TURNS = 25
+TURNS, FIT_TURNS = 25, 5
 N_TOKENS, TOKEN, N_ATOMS, SPARSITY = 100_000, (24, 24), 512, 6
 
 CODE = digest(CORE, CORE.with_name("napari_semicontour"), HERE / "peers", Path(__file__))
@@ -177,9 +177,8 @@ def coding(bench: Bench) -> Rows:
 
 
 def threads(bench: Bench) -> Rows:
-    two = None if Workers().n_threads == 2 else 2
-    fits = [[fit(n, 1)[0] for n in (two, 1)] for fit in (bench.fit, bench.fit_apart)]
-    on_two, on_one = np.min(fits, axis=0)
+    fits = [[bench.fit_apart(n, 1)[0] for n in (2, 1)] for _ in range(FIT_TURNS)]
+    on_two, on_one = np.median(fits, axis=0)
     yield faster("`fit`, two threads", on_two, "one", on_one)
     image = bench.mosaic(SIDE)
     two_threads, one_thread = (copy(bench.model).set_params(n_jobs=n) for n in (2, 1))
@@ -253,7 +252,7 @@ def table(options: Options) -> str:
             key = ["speed", name, bench.task.name, *bench.peers]
             rows += cached(options, key, partial(_measure, bench, name), CODE)["rows"]
     note = (
-        f"{bench.task.name}, traced. Short jobs count at their best, as do the thread fits; "
-        f"the thread predictions are medians of {TURNS}."
+        f"{bench.task.name}, traced. Short jobs count at their best, but the rows on threads are "
+        f"medians of {FIT_TURNS} fits and {TURNS} predictions."
     )
     return markdown.table("Speed", ["What", "Ours", "Against", "Ratio"], rows, note)

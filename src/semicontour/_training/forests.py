@@ -66,7 +66,7 @@ def grow_forest(
 
 def add_guides(views: Views, by_fold: Sequence[Forest], workers: Workers) -> None:
     """Fill each view's guide channels from the forest for its fold."""
-    voters = [Voters(forest, (SIDE, SIDE)) for forest in by_fold]
+    voters = workers.map(lambda forest: Voters(forest, (SIDE, SIDE)), by_fold)
 
     def guide(i: int) -> None:
         maps = voters[views.fold[i]].vote(views.channels[i], MAX_OFFSET, SERIAL)
