@@ -57,7 +57,7 @@ class Workers:
         """
         if self.n_threads == 1 and self._progress is None:
             return [function(item) for item in items]
-        # Kept between calls: new threads start on one core, and short jobs end before they part.
+        # Kept between calls, of which one prediction makes some twenty short ones.
         pool = self._pool = self._pool or ThreadPoolExecutor(self.n_threads)
         futures: list[Future[R]] = []
         # A stage may map any number of times, so each map covers half of what is left of it.
@@ -85,11 +85,12 @@ class Workers:
         results: list[Any] = self.map(lambda function: function(), [first, second])
         return results[0], results[1]
 
-    def bands(self, function: Callable[[int, int], R], n_rows: int, most: int = 128) -> list[R]:
-        """Call ``function(start, stop)`` on bands of about `most` rows that cover `n_rows`.
+    def bands(self, function: Callable[[int, int], R], n_rows: int, most: int = 0) -> list[R]:
+        """Call ``function(start, stop)`` on bands of at most `most` rows that cover `n_rows`.
 
-        With many bands, no thread waits long for the last one.
+        By default several threads get narrow bands, so that none waits long for the last one.
         """
+        most = most or (128 if self.n_threads > 1 else 512)
         rounds = -(-n_rows // (most * self.n_threads))
         n_bands = max(1, min(rounds * self.n_threads, n_rows // 32))
         edges = [n_rows * i // n_bands for i in range(n_bands + 1)]

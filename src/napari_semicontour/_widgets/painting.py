@@ -22,7 +22,7 @@ class PaintingPanel(Panel):
         self.row(*self.brushes.values())
         tip = "Retrain quickly after each stroke, and draw the contours in view in green."
         self.preview = self.checkbox("Live preview", tip, bench.preview.switch)
-        tip = "Go to an object, in any image, that the model nearly found. Such teach it most."
+        tip = "Go to an object, in any image, that the model nearly found and could learn from."
         self.where = self.button("Where next?", tip, bench.guide.next_spot)
         self.row(self.preview, self.where)
 
