@@ -62,7 +62,8 @@ class Workbench:
     def do(self, action: Callable[..., object], *args: Any, **options: Any) -> None:
         """Act for the user. What cannot be done becomes a message."""
         try:
-            action(*args, **options)
+            with right_of_way():
+                action(*args, **options)
         except EXPECTED as error:
             self.state.fail(explain(error))
         self.state.revision += 1
@@ -91,8 +92,7 @@ class Workbench:
         try:
             self._catch_up()
             if self.state.view.behind:
-                with right_of_way():
-                    self.do(self.state.view.catch_up)
+                self.do(self.state.view.catch_up)
             else:
                 self._take_steps()
             self._catch_up()
@@ -117,8 +117,7 @@ class Workbench:
         deadline = time.monotonic() + TURN
         for lane in self.lanes:
             while lane.ready and time.monotonic() < deadline:
-                with right_of_way():
-                    self.do(lane.take_step)
+                self.do(lane.take_step)
 
     def _start_jobs(self) -> None:
         state = self.state

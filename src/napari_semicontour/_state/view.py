@@ -72,7 +72,9 @@ class View:
             self.look_at_all_of(entry)
 
     def select(self, layer: Layer) -> None:
-        self.viewer.layers.selection.active = self._active = layer
+        selection = self.viewer.layers.selection
+        self._scrolled_away &= selection.active is layer  # a new selection scrolls by itself
+        selection.active = self._active = layer
 
     def show(self, kind: str, shown: bool) -> None:
         """Switch one kind of output on or off, for whichever image is chosen."""
