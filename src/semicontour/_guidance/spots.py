@@ -4,6 +4,7 @@ People outline large, clear objects, so the model and its cut suit those. A near
 object of the kind that they left out.
 """
 
+import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -84,7 +85,7 @@ def score_near_misses(regions: Regions, cut: float, object_size: float) -> NDArr
     born = np.r_[np.zeros(len(regions.heights) + 1), regions.heights]
     merged = np.ones(len(born))
     merged[regions.children] = regions.heights[:, None]
-    lifetime = np.log(np.clip(merged / np.maximum(born, max(FAINTEST * cut, 1e-3)), 1, np.e))
+    lifetime = np.log(np.clip(merged / np.maximum(born, max(FAINTEST * cut, 1e-3)), 1, math.e))
 
     found = (born <= cut) & (merged > cut) & (regions.objectness > IS_OBJECT)
     rival = _rival_areas(regions.children, regions.heights <= cut, regions.area * found)
