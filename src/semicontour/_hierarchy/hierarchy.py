@@ -50,6 +50,10 @@ class Hierarchy:
         The probability of lying in an object; 1 if the paint showed no background.
     threshold : float
         The model's default cut.
+    confidence : float or None
+        The object F1 to expect on this image, from 0 to 1; None if the model cannot tell.
+    warning : str
+        Why the image needs a look, such as "no objects were found"; empty if it needs none.
     """
 
     def __init__(
@@ -63,6 +67,8 @@ class Hierarchy:
         self.contours = contours
         self.objectness = objectness
         self.threshold = threshold
+        self.confidence: float | None = None
+        self.warning = ""
 
     def cut(
         self, threshold: float | None = None, *, min_size: float = 0, drop_edge: bool = False

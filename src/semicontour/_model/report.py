@@ -26,6 +26,8 @@ class Report:
         out. None if that was not tested, or is too close to call.
     hints : list of str
         What would improve the result.
+    quality_range : (float, float) or None
+        Where the folder's object F1 probably lies.
     """
 
     paint: list[tuple[str, str]]
@@ -35,6 +37,7 @@ class Report:
     quality: float | None
     unlabeled_helped: bool | None
     hints: list[str]
+    quality_range: tuple[float, float] | None = None
 
     def __str__(self) -> str:
         lines = []

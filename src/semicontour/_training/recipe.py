@@ -47,6 +47,15 @@ PRESETS = {
         n_tiles=0,
         self_training=False,
     ),
+    "preview": Recipe(
+        stages=(Stage(6, 12_000, 3),),
+        growth=Growth(n_features=512, n_candidates=64),
+        n_views=48,
+        n_taps=96,
+        n_checked=0,
+        n_tiles=0,
+        self_training=False,
+    ),
     "paper": Recipe(
         stages=(Stage(10, 50_000, 4), Stage(10, 50_000, 4)),
         growth=Growth(radius=6, taper=0, two_classes=True, medoid=True),
