@@ -52,5 +52,5 @@ def assert_objects(reading, truth, iou=0.9):
 
 
 def assert_same(a, b):
-    for name in ("contour", "objects", "background", "known"):
+    for name in ("contour", "objects", "background", "known", "dabs"):
         np.testing.assert_array_equal(getattr(a, name), getattr(b, name), name)

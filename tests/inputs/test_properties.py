@@ -19,6 +19,8 @@ def check_reading(reading, shape, complete):
     assert np.unique(reading.objects[inside]).tolist() == [*range(1, reading.counts.objects + 1)]
     assert not (inside & reading.background).any()
     assert reading.known[inside | reading.contour | reading.background].all()
+    assert reading.dabs.shape == shape and reading.dabs.max() == reading.counts.dabs
+    assert (reading.known & ~reading.contour & ~reading.background)[reading.dabs > 0].all()
     assert reading.counts.background == reading.background.any()
     assert (reading.summary == "no paint") <= (not reading.known.any())
     if complete:

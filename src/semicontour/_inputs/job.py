@@ -14,6 +14,7 @@ from semicontour._inputs.pairing import Pair, pair_up
 from semicontour._inputs.plane import Plane
 from semicontour._inputs.source import Source, as_source
 from semicontour._inputs.windows import painted_windows
+from semicontour._paint_terms import INSIDE
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,9 +48,11 @@ class _Sheet:
     window: tuple[slice, slice]
     complete: bool
     style: str
+    only_label_3: bool = False  # known once it was read
 
     def read(self, context: Context = ALONE) -> Reading:
         colours = np.moveaxis(self.paint.read_stored(*self.window), 0, -1)
+        self.only_label_3 = bool(((colours == INSIDE) == (colours > 0)).all())
         name = self.paint.name
         return read_paint(
             colours, complete=self.complete, style=self.style, name=name, context=context
@@ -103,7 +106,7 @@ def gather(
         for place, plane in enumerate(pair.paint_planes())
         for window in painted_windows(plane)
     )
-    _require_contours(read, pairs.values())
+    _require_enough(read, pairs.values())
 
     used = {sheet.image: pairs[sheet.image] for sheet, _ in read}
     layout = learn_layout([(pair.image, pair.channel_axis) for pair in used.values()], channel_axis)
@@ -146,9 +149,15 @@ def _read_together(sheets: Iterable[_Sheet]) -> list[tuple[_Sheet, Reading]]:
     context = Context(
         brush=max((reading.brush for reading in outlined), default=0),
         only_masks={reading.style for reading in outlined} == {"masks"},
+        has_strokes=any(
+            reading.brush or (reading.counts.dabs and reading.counts.background)
+            for sheet, reading in read
+            if not sheet.only_label_3
+        ),
     )
     for i, (sheet, reading) in enumerate(read):
-        if (reading.style == "masks" and context.brush) or not reading.contour.any():
+        doubtful = reading.style == "masks" or sheet.only_label_3
+        if (doubtful and context.has_strokes) or not reading.contour.any():
             read[i] = sheet, sheet.read(context)
     if any(reading.counts.background for _, reading in read):
         for i, (sheet, reading) in enumerate(read):
@@ -157,11 +166,19 @@ def _read_together(sheets: Iterable[_Sheet]) -> list[tuple[_Sheet, Reading]]:
     return [(sheet, reading) for sheet, reading in read if reading.known.any()]
 
 
-def _require_contours(read: list[tuple[_Sheet, Reading]], pairs: Iterable[Pair]) -> None:
+def _require_enough(read: list[tuple[_Sheet, Reading]], pairs: Iterable[Pair]) -> None:
     if any(reading.contour.any() for _, reading in read):
+        return
+    dabbed = any(reading.counts.dabs for _, reading in read)
+    if dabbed and any(reading.counts.background for _, reading in read):
         return
     names = [sheet.paint.name for sheet, _ in read] or [pair.paint.name for pair in pairs]
     where = ", ".join(names[:3]) + ", ..." * (len(names) > 3) or "any image"
+    if dabbed:
+        raise InputError(
+            f"There are only inside dabs (label 3) in {where}. Draw along a few borders with "
+            "label 1, or mark the background with label 2."
+        )
     if not read:
         found = "no paint"
     elif any(reading.counts.objects for _, reading in read):

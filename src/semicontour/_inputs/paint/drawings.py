@@ -9,7 +9,7 @@ from scipy import ndimage as ndi
 from semicontour._errors import InputError
 from semicontour._inputs.paint.geometry import Labels, Mask, borders, find_pieces
 from semicontour._inputs.paint.style import looks_drawn
-from semicontour._paint_terms import BACKGROUND, CONTOUR
+from semicontour._paint_terms import BACKGROUND, CONTOUR, INSIDE
 
 
 def name_labels(labels: Labels) -> Labels:
@@ -49,7 +49,7 @@ def sharpen(picture: NDArray[Any], name: str) -> Labels:
     if strength.max() > 0.25 * colours.max():
         # Six hues, by which channels lie above the middle of each pixel's range.
         high = colours > colours.min(axis=2, keepdims=True) + strength[..., None] / 2
-        labels = (high @ [1, 2, 4] + BACKGROUND) * (strength > strength.max() / 2)
+        labels = (high @ [1, 2, 4] + INSIDE) * (strength > strength.max() / 2)
         share = np.bincount(labels.ravel()) / np.count_nonzero(labels)
         labels[share[labels] < 0.02] = 0
     else:

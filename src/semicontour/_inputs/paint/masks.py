@@ -36,7 +36,8 @@ def read_masks(labels: Labels, marks: Mask, complete: bool) -> Reading:
     background = ~inside if complete and not tissue else marks
     known = grow(inside) | marks | complete
     counts = Counts(int(keep.sum()), background=bool(background.any()), dots=int((~keep[1:]).sum()))
-    return Reading(skeletonize(borders(objects)), objects, background, known, counts, "masks")
+    contour = skeletonize(borders(objects))
+    return Reading(contour, objects, background, known, counts, "masks", 0, np.zeros_like(objects))
 
 
 def _touching(objects: Labels) -> bool:

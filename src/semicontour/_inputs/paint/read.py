@@ -6,15 +6,16 @@ import numpy as np
 from scipy import ndimage as ndi
 
 from semicontour._errors import InputError
+from semicontour._inputs.paint.dabs import holds_dabs
 from semicontour._inputs.paint.drawings import name_labels
-from semicontour._inputs.paint.geometry import Labels, Mask, find_pieces, grow
+from semicontour._inputs.paint.geometry import Labels, Mask, find_pieces
 from semicontour._inputs.paint.masks import read_masks
 from semicontour._inputs.paint.reading import Counts, Reading
-from semicontour._inputs.paint.strokes import DOT_BRUSHES, read_strokes
+from semicontour._inputs.paint.strokes import DOT_BRUSHES, read_strokes, runs_around_objects
 from semicontour._inputs.paint.style import looks_drawn
 from semicontour._inputs.paint.values import as_labels
 from semicontour._inputs.source import as_source
-from semicontour._paint_terms import BACKGROUND, CONTOUR, PAINT_STYLES
+from semicontour._paint_terms import BACKGROUND, CONTOUR, INSIDE, PAINT_STYLES
 
 MAX_PIXELS = 2**28
 
@@ -25,6 +26,7 @@ class Context(NamedTuple):
     has_background: bool = False  # so a traced image may have some without a stroke on it
     brush: float = 0.0  # the strokes' width, by which a lone dab is known as stray
     only_masks: bool = False  # so a lone shape of label 2 is a mask too
+    has_strokes: bool = False  # so a lone shape of label 3 is a dab
 
 
 ALONE = Context()
@@ -47,8 +49,9 @@ def read_paint(
     complete : bool
         Every contour was traced, so unpainted pixels are known to have none.
     style : {"auto", "strokes", "outlines", "masks"}
-        "strokes": label 2 is background and any other label a contour. "outlines": every label is
-        a contour. "masks": every label is a filled object. "auto" tells them apart.
+        "strokes": label 2 is background, dabs of label 3 lie inside objects, and the rest are
+        contours. "outlines": every label is a contour. "masks": every label is a filled object.
+        "auto" tells them apart.
     name : str
         For messages.
     context : Context
@@ -63,14 +66,17 @@ def read_paint(
             f"{source.name} has shape {shape}. Give one plane of at most {MAX_PIXELS:,} pixels."
         )
     labels = as_labels(np.asarray(source.data[:]), source.name)
-    has_background, brush, only_masks = context
+    has_background, brush, only_masks, has_strokes = context
     nothing = np.zeros(labels.shape, bool)
     if not labels.any():
-        return Reading(nothing, labels, nothing, nothing, Counts(), "strokes")
+        return Reading(nothing, labels, nothing, nothing, Counts(), "strokes", 0, labels)
     if style == "masks":
         return read_masks(labels, nothing, complete)
     if style == "outlines":
         return read_strokes(labels > 0, nothing, complete, has_background)
+    if holds_dabs(labels, has_strokes or style == "strokes", only_masks):
+        lines, marks, dabs = (labels == label for label in (CONTOUR, BACKGROUND, INSIDE))
+        return read_strokes(lines, marks, complete, has_background, inside=dabs)
     labels = name_labels(labels)
     marks = labels == BACKGROUND
     rest = np.where(marks, 0, labels)
@@ -109,10 +115,7 @@ def _one_piece_each(*masks: Mask) -> bool:
 
 def _is_outline(marks: Mask, outlines: Reading, numbered: bool) -> bool:
     """Tell whether label 2 runs around an object when it is read as a contour."""
-    ids = outlines.objects
-    rim = grow(ndi.maximum_filter(ids, 3) != ndi.minimum_filter(ids, 3))
-    line = outlines.contour & marks
-    if not line.any() or rim[line].mean() < 0.7:
+    if not runs_around_objects(marks, outlines):
         return False
     # Beside label 1 alone, it has to be a loop of its own: not a fill, nor a ring around label 1.
     return numbered or (outlines.counts.objects == 2 and _encloses_paper(marks, outlines))

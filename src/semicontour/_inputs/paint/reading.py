@@ -15,6 +15,7 @@ class Counts(NamedTuple):
     background: bool = False
     gaps: int = 0  # closed
     dots: int = 0  # ignored
+    dabs: int = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +37,8 @@ class Reading:
         Whether the paint was read as lines or as filled shapes.
     brush : float
         The strokes' usual width in pixels; 0 without strokes.
+    dabs : ndarray of int32
+        The id, from 1, of each dab, which lies inside one object; 0 elsewhere. Dabs are `known`.
     """
 
     contour: NDArray[np.bool_]
@@ -44,7 +47,8 @@ class Reading:
     known: NDArray[np.bool_]
     counts: Counts
     style: str
-    brush: float = 0.0
+    brush: float
+    dabs: NDArray[np.int32]
 
     @property
     def summary(self) -> str:
@@ -53,6 +57,7 @@ class Reading:
         parts = [
             _count(counts.objects, "filled object" if self.style == "masks" else "closed outline"),
             _count(counts.open_strokes, "open stroke"),
+            _count(counts.dabs, "inside dab"),
             "background marked" if counts.background else "",
             _count(counts.gaps, "gap", " closed"),
             _count(counts.dots, "stray dot", " ignored"),

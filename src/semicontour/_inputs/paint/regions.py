@@ -31,9 +31,12 @@ class Role(IntEnum):
 
 
 def assign_roles(
-    regions: Labels, marks: Mask, complete: bool, has_background: bool
+    regions: Labels, marks: Mask, dabbed: Mask, complete: bool, has_background: bool
 ) -> NDArray[np.int8]:
-    """Return the `Role` of each region, by id; `marks` are the background strokes."""
+    """Return the `Role` of each region, by id.
+
+    `marks` are the background strokes, and `dabbed[id]` says that a region holds a dab.
+    """
     n = int(regions.max()) + 1
     roles = np.full(n, Role.OBJECT, np.int8)
     roles[0] = Role.UNKNOWN
@@ -62,13 +65,14 @@ def assign_roles(
             set_empty(region)
     angle = _corner_angles(regions, n)
     likeness = np.minimum(angle / POCKET_ANGLE[0], fullness / POCKET_FULLNESS[0])
+    likeness[dabbed & ~at_edge] = np.inf
     for region in sorted(np.flatnonzero(likeness < 1), key=lambda region: likeness[region]):
         if not empty[region] and beside_empty[region] < FACING_SHARE:
             set_empty(region)
     doubtful = angle < POCKET_ANGLE[1]
     if not complete:
         doubtful |= fullness < POCKET_FULLNESS[1]
-    roles[doubtful & (beside_empty < FACING_SHARE)] = Role.UNKNOWN
+    roles[doubtful & ~dabbed & (beside_empty < FACING_SHARE)] = Role.UNKNOWN
     if not complete:  # a frame drawn around some outlines is not an object
         islands = (np.diff(shared.indptr) == 1) & ~at_edge
         roles[(shared > 0) @ islands.astype(np.intp) >= 3] = Role.UNKNOWN

@@ -4,6 +4,7 @@ import numpy as np
 from scipy import ndimage as ndi
 from skimage.morphology import skeletonize
 
+from semicontour._inputs.paint.accidents import drop_accidents
 from semicontour._inputs.paint.geometry import (
     Labels,
     Mask,
@@ -19,14 +20,21 @@ from semicontour._inputs.paint.regions import Role, assign_roles
 from semicontour._inputs.paint.skeleton import draw_bridge, trim_and_bridge
 
 DOT_BRUSHES = 1.6  # a piece no longer than this many brush widths is a dot
+SCRIBBLED_STROKES = 2  # paint with more open strokes than this, and than objects, is scribbled
 SLIVER_SHARE = 0.04  # a sliver has less than this share of the usual region's area
 SLIVER_WIDTH = 0.6  # and is on average narrower than this share of the brush
 
 
 def read_strokes(
-    strokes: Mask, marks: Mask, complete: bool, has_background: bool, brush: float = 0.0
+    strokes: Mask,
+    marks: Mask,
+    complete: bool,
+    has_background: bool,
+    brush: float = 0.0,
+    inside: Mask | None = None,
 ) -> Reading:
-    """Read contour `strokes` and background `marks`; see `read_paint` for the rest."""
+    """Read contour `strokes`, background `marks` and `inside` dabs; `read_paint` has the rest."""
+    inside = np.zeros_like(strokes) if inside is None else inside
     pieces, skeleton = find_pieces(strokes), skeletonize(strokes)
     brush = brush or _brush_width(pieces, skeleton)
     cleaned, n_dots = _settle_blobs(pieces, brush)
@@ -37,28 +45,44 @@ def read_strokes(
     for bridge in bridges:
         draw_bridge(wall, bridge)
     regions = _regions(wall, wall & ~strokes, pieces, brush)
+    complete = complete and bool(strokes.any() or marks.any())
+    dabbed = np.bincount(regions[inside], minlength=regions.max() + 1) > 0
+    roles = assign_roles(regions, marks, dabbed, complete, has_background)
+    objects = renumber(regions, roles == Role.OBJECT)
+
     closed = borders(regions)
-    beside = grow(closed)
-    loose = _open_strokes(skeleton & ~beside, beside, brush)
-    patches = wall & ~strokes & beside
+    loose = _open_strokes(skeleton, closed, brush)
+    n_open = max(loose.max(), np.count_nonzero(pieces.holes[1:] == 0))
+    if not complete and n_open > max(SCRIBBLED_STROKES, objects.max()):
+        objects = drop_accidents(objects, skeleton, pieces, inside, brush)
+        closed = borders(objects)
+        loose = _open_strokes(skeleton, closed, brush)
+    patches = wall & ~strokes & grow(closed)
     if brush < 1.5:  # lines of one pixel are their own middle
         contour = skeleton | patches
     else:
         contour = skeletonize(closed | (loose > 0) | (skeleton & grow(loose > 0)))
 
-    complete = complete and bool(strokes.any() or marks.any())
-    roles = assign_roles(regions, marks, complete, has_background)
-    objects = renumber(regions, roles == Role.OBJECT)
-    background = (roles == Role.BACKGROUND)[regions] | (marks & (objects == 0))
-    known = strokes | contour | (objects > 0) | background | complete
+    background = ((roles == Role.BACKGROUND)[regions] & ~inside) | (marks & (objects == 0))
+    dabs = np.zeros_like(objects)
+    if inside.any():  # a line of one pixel parts two dabs that touch across it by their corners
+        dabs = find_pieces(np.where(inside & ~contour, objects + 1, 0)).ids
+    known = strokes | contour | (objects > 0) | background | inside | complete
     counts = Counts(
         objects=int(objects.max()),
         open_strokes=int(loose.max()) or int(contour.any() and not objects.any()),
         background=bool(background.any()),
         gaps=ndi.label(patches, np.ones((3, 3)))[1] if bridges else 0,
         dots=n_dots,
+        dabs=int(dabs.max()),
     )
-    return Reading(contour, objects, background, known, counts, "strokes", brush)
+    return Reading(contour, objects, background, known, counts, "strokes", brush, dabs)
+
+
+def runs_around_objects(strokes: Mask, reading: Reading) -> bool:
+    """Tell whether most of `strokes`, which `reading` took for contours, outline its objects."""
+    line = reading.contour & strokes
+    return bool(line.any() and grow(grow(borders(reading.objects)))[line].mean() >= 0.7)
 
 
 def _brush_width(pieces: Pieces, skeleton: Mask) -> float:
@@ -66,7 +90,10 @@ def _brush_width(pieces: Pieces, skeleton: Mask) -> float:
     length = pieces.tally(skeleton)
     if not length.any():
         return 0.0
-    return float(np.median(np.repeat(pieces.area / np.maximum(length, 1), length)))
+    # The middle line of an open stroke stops short of its two round ends, which make up a disc.
+    with_ends = (np.sqrt(length**2 + np.pi * pieces.area) - length) * 2 / np.pi
+    width = np.where(pieces.holes > 0, pieces.area / np.maximum(length, 1), with_ends)
+    return float(np.median(np.repeat(np.maximum(width, 1), length)))
 
 
 def _settle_blobs(pieces: Pieces, brush: float) -> tuple[Mask, int]:
@@ -86,11 +113,12 @@ def _settle_blobs(pieces: Pieces, brush: float) -> tuple[Mask, int]:
         if not tiny and not usual_area:
             holes = np.sort(np.bincount(ndi.label(pieces.ids == 0)[0].ravel())[1:])[:-1]
             usual_area = np.median(holes) if holes.size else np.inf
-        if tiny or pieces.area[i] < usual_area / 3:
+        filled_by_brush = extent <= 2 * brush + 2
+        if tiny or (pieces.area[i] < usual_area / 3 and not filled_by_brush):
             strokes[box] &= ~blob
             n_dots += 1
         else:
-            strokes[box] &= depth <= min(brush, depth.max() - 1)
+            strokes[box] &= depth <= min(brush, depth.max() - 0.5)
     return strokes, n_dots
 
 
@@ -140,12 +168,13 @@ def _is_sliver(
     return bool(2 * core.sum() / rim.sum() < max(SLIVER_WIDTH * brush, 1))
 
 
-def _open_strokes(lines: Mask, closed: Mask, brush: float) -> Labels:
+def _open_strokes(skeleton: Mask, closed: Mask, brush: float) -> Labels:
     """Label the middle lines that part no regions, less scraps beside those that do."""
+    near = grow(closed)
+    lines = skeleton & ~near
     if not lines.any():
         return np.zeros(lines.shape, np.int32)
     ids, n = ndi.label(lines, np.ones((3, 3)))
-    near = closed
     for _ in range(round(brush)):
         near = grow(near)
     keep = np.bincount(ids[lines & ~near], minlength=n + 1) > 0

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from semicontour._errors import InputError
 from semicontour._inputs.paint.drawings import is_shaded, sharpen
+from semicontour._paint_terms import INSIDE
 
 
 def as_labels(paint: NDArray[Any], name: str) -> NDArray[np.int32]:
@@ -21,8 +22,8 @@ def as_labels(paint: NDArray[Any], name: str) -> NDArray[np.int32]:
     if paint.dtype.kind == "f":
         paint = _whole_numbers(paint, name)
     if paint.max() >= 2**31:
-        ranks = np.unique(paint, return_inverse=True)[1].reshape(paint.shape) + 3
-        paint = np.where(paint > 2, ranks, paint)
+        ranks = np.unique(paint, return_inverse=True)[1].reshape(paint.shape) + INSIDE + 1
+        paint = np.where(paint > INSIDE, ranks, paint)
     labels = paint.astype(np.int32)
     return sharpen(picture, name) if is_shaded(labels) else labels
 
@@ -45,7 +46,7 @@ def _merge_colours(paint: NDArray[Any]) -> NDArray[Any]:
         values, ranks = np.unique(channel, return_inverse=True)
         code = np.unique(code * len(values) + ranks, return_inverse=True)[1]
     labels = np.zeros(painted.shape, np.int64)
-    labels[painted] = code + 3  # past 1 and 2: a colour does not say which of them it is
+    labels[painted] = code + INSIDE + 1  # a colour does not say which label it is
     return labels
 
 
