@@ -2,9 +2,12 @@ import unicodedata
 from pathlib import Path
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from semicontour._errors import InputError
 from semicontour._files import find_images, find_label_images, find_pairs, image_name, pair_paint
+from semicontour._large.naming import name_outputs
 
 
 @pytest.fixture
@@ -124,3 +127,33 @@ def test_results_beside_the_images_are_neither_images_nor_paint(files):
     assert (pairing.pairs, pairing.unpainted) == ([tuple(paths("d/a.tif", "d/a_labels.tif"))], [])
     assert "a_contours.tif and 2 more look like predictions" in pairing.problems[0]
     assert find_label_images(paths("d")) == paths("d/a_labels.tif", "d/a_segments.tif")
+
+
+@pytest.mark.parametrize("paint", ["mask2d.tif", "man_seg000.tif", "b_Simple Segmentation.tif"])
+def test_two_files_given_by_name_are_a_pair(paint, files):
+    files("in/t000.tif", f"p/{paint}")
+    pair = paths("in/t000.tif", f"p/{paint}")
+    assert find_pairs(pair[:1], pair[1:]) == ([tuple(pair)], [], [])
+    assert not find_pairs(paths("in"), paths("p")).pairs
+
+
+@given(
+    st.lists(
+        st.tuples(
+            st.sampled_from(["x", "y", "x/raw", "y/raw"]),
+            st.sampled_from(["a", "A", "a_png", "x_a", "a_1", "a_mask", "a_raw", "a.b"]),
+            st.sampled_from([".tif", ".png", ".ome.tif#1", ".zarr#A1_0"]),
+        ),
+        unique=True,
+    )
+)
+def test_every_name_that_a_batch_writes_pairs_with_its_image(parts):
+    images = [Path(folder, name + suffix) for folder, name, suffix in parts]
+    for kind in "segments", "rois":
+        written = [getattr(each, kind) for each in name_outputs(images, Path("out")).values()]
+        assert pair_paint(images, written).pairs == list(zip(images, written, strict=True))
+
+
+def test_results_pair_with_a_part_of_their_batch():
+    pairing = pair_paint(paths("day1/a.tif"), paths("out/day1_a_segments.tif"))
+    assert pairing.pairs == [tuple(paths("day1/a.tif", "out/day1_a_segments.tif"))]

@@ -12,6 +12,11 @@ def warn(message: str, kind: str = "warning") -> None:
     tqdm.write(f"semicontour: {kind}: {message}", file=sys.stderr)
 
 
+def note(message: str) -> None:
+    """Print something that is worth knowing, and no fault."""
+    warn(message, kind="note")
+
+
 @contextmanager
 def progress_bar() -> Iterator[Callable[[str, float], None]]:
     """Yield a ``progress(stage, fraction)`` callback. A log gets far fewer redraws."""

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from semicontour._cli.console import progress_bar, warn
+from semicontour._cli.console import note, progress_bar, warn
 from semicontour._cli.options import add_channel_axis, add_overwrite
 from semicontour._errors import InputError
 
@@ -47,6 +47,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> int:
     """Write the outputs. A file that fails is named, and the others are written all the same."""
     from semicontour._estimator import SemiContour
+    from semicontour._files.listing import name_some
     from semicontour._large import predict_files
 
     model = SemiContour.load(args.model).model_
@@ -66,14 +67,15 @@ def run(args: Namespace) -> int:
         )
     for what, paths in (
         (
-            "Left out, as the paint or results of another image (give one alone to predict it)",
+            "Left out, as paint, results or by-products (give one alone to predict it)",
             batch.companions,
         ),
         ("Outputs exist and were kept (--overwrite replaces them)", batch.skipped),
     ):
         if paths:
-            more = f" and {len(paths) - 5} more" * (len(paths) > 5)
-            warn(f"{what}: {', '.join(map(str, paths[:5]))}{more}.", kind="note")
+            note(f"{what}: {name_some(paths)}.")
+    for remark in batch.notes:
+        note(remark)
     for _, reason in batch.failed:
         warn(reason, kind="error")
     print(f"{args.out}: {batch}")

@@ -7,7 +7,7 @@ Images without paint are the unlabeled data.
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from semicontour._cli.console import progress_bar, warn
+from semicontour._cli.console import note, progress_bar, warn
 from semicontour._cli.options import add_channel_axis, add_overwrite, check_output, seed
 from semicontour._errors import InputError
 from semicontour._paint_terms import PAINT_STYLES
@@ -83,7 +83,7 @@ def _pair(images: list[Path], paint: list[Path]) -> tuple[dict[Path, list[Path]]
     """Return each painted image with its paint files, and the other images."""
     from semicontour._files import find_pairs
 
-    pairing = find_pairs(images, paint)
+    pairing = find_pairs(images, paint, note)
     for problem in pairing.problems:
         warn(f"Left out: {problem}")
     if not pairing.pairs:

@@ -1,6 +1,10 @@
+from .addresses import files_of
+from .channel_files import join_channels
+from .companions import split_companions
 from .geometry import Geometry
 from .images import ImageFile, open_image
-from .names import find_images, find_paint, image_name
+from .listing import find_images, find_paint
+from .names import image_name
 from .paint import open_all_paint, open_labels, open_paint
 from .pairing import (
     Pairing,
@@ -8,7 +12,6 @@ from .pairing import (
     find_labelled,
     find_pairs,
     pair_paint,
-    split_companions,
 )
 from .rois import write_rois
 from .writers import (
@@ -30,12 +33,14 @@ __all__ = [
     "choose_geometry",
     "create_zarr",
     "export",
+    "files_of",
     "find_images",
     "find_label_images",
     "find_labelled",
     "find_paint",
     "find_pairs",
     "image_name",
+    "join_channels",
     "join_tables",
     "open_all_paint",
     "open_image",

@@ -40,6 +40,8 @@ class Geometry:
         Symbols such as "µm" and "s".
     origin : mapping of str to float
         The position of the first pixel, where it is not 0.
+    place : mapping of str to str
+        The "plate", "well" and "field", for an image from a plate.
     """
 
     axes: str = ""
@@ -47,6 +49,7 @@ class Geometry:
     unit: str | None = None
     time_unit: str | None = None
     origin: Mapping[str, float] = field(default_factory=dict)
+    place: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def pixel_size(self) -> tuple[float, float] | None:

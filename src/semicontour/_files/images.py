@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from semicontour._errors import InputError
+from semicontour._files.addresses import PathLike
 from semicontour._files.geometry import Geometry
 from semicontour._files.lazy import FileArray
 from semicontour._files.limits import MAX_VALUES, check_limit
-from semicontour._files.names import PathLike
-from semicontour._files.readers import Stored, open_stored, reading
+from semicontour._files.readers import Stored, open_stored
 from semicontour._inputs import Source
 from semicontour._inputs.source import as_source, check_size, ends_in_channels
 
@@ -27,6 +27,7 @@ class ImageFile(Source):
     Attributes
     ----------
     path : Path
+        The address that opens it again.
     axes : str
         A letter an axis, of T, Z, C, Y and X, with Q for an axis that the file does not name.
     geometry : Geometry
@@ -68,7 +69,9 @@ def open_image(path: PathLike, *, channel_axis: int | Literal["auto"] | None = "
     Parameters
     ----------
     path : path
-        A TIFF, OME-Zarr, PNG or JPEG; with bioio installed, also a vendor's format.
+        A TIFF, OME-Zarr, PNG or JPEG; with bioio installed, also a vendor's format. Of a file
+        with several images, give one as ``a.ome.tif#name``. ``a_{w1,w2}.tif`` joins two files as
+        the channels of one image.
     channel_axis : int, None or "auto"
         The axis that holds channels, or None for no such axis, where the file's metadata is wrong.
 
@@ -79,8 +82,7 @@ def open_image(path: PathLike, *, channel_axis: int | Literal["auto"] | None = "
         length one are dropped, but for Y and X.
     """
     path = Path(path).expanduser()
-    with reading(path):
-        stored = open_stored(path)
+    stored = open_stored(path)
     kept = _kept_axes(stored)
     axes = "".join(stored.axes[axis] for axis in kept).replace("S", "C")
     data = FileArray(str(path), stored, kept)

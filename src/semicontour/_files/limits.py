@@ -8,6 +8,7 @@ MAX_PAGES = 2_000_000  # in an OME-TIFF
 MAX_PICTURE = 160_000_000  # pixels in a PNG or JPEG, which can only be decoded whole
 MAX_CHUNK = 2**30  # bytes in one compressed strip, tile or chunk, once unpacked
 MAX_READ = 2**32  # bytes in memory at once
+MAX_METADATA = 2**28  # bytes in a companion file
 MAX_ROI_BYTES = 2**28  # of a ROI set, once unpacked
 MAX_ROIS = 1_000_000
 

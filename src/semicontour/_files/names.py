@@ -1,46 +1,29 @@
-"""File names: which files are images, and what an image is called."""
+"""What an image is called, by itself and among others."""
 
-import glob
 import os
 import re
 import unicodedata
-from collections.abc import Collection, Iterable
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import count
 from pathlib import Path
 
-from semicontour._errors import InputError
-
-PathLike = str | os.PathLike[str]
-
-TIFF_SUFFIXES = {".tif", ".tiff", ".btf", ".tf8"}
-ZARR_MARKS = {"zarr.json", ".zgroup", ".zarray"}
-ROI_SUFFIXES = {".roi", ".zip"}
-VENDOR_SUFFIXES = {  # and the bioio plugin that reads each
-    ".czi": "bioio-czi",
-    ".dv": "bioio-dv",
-    ".lif": "bioio-lif",
-    ".nd2": "bioio-nd2",
-    ".r3d": "bioio-dv",
-    **dict.fromkeys((".ims", ".oib", ".oir", ".vsi", ".zvi"), "bioio-bioformats"),
-}
-IMAGE_SUFFIXES = {
-    *TIFF_SUFFIXES,
-    *(".lsm", ".ndpi", ".qptiff", ".stk", ".svs"),  # TIFF by other names
-    *(".bmp", ".gif", ".jpeg", ".jpg", ".png", ".webp", ".zarr"),
-    *VENDOR_SUFFIXES,
-}
-
-
-def is_zarr(path: Path) -> bool:
-    """Tell whether the folder `path` is one Zarr array or group."""
-    return path.suffix.lower() == ".zarr" or any((path / mark).is_file() for mark in ZARR_MARKS)
+from semicontour._files.addresses import CHANNEL_LIST, PathLike, channels_of, files_of, split_part
+from semicontour._files.formats import PAINT_SUFFIXES, suffix_of
 
 
 def image_name(path: PathLike) -> str:
-    """Return a file's name without the suffixes of its format: "a.b" for ``a.b.ome.tif``."""
-    name = Path(os.path.abspath(path)).name
-    for suffixes in IMAGE_SUFFIXES | ROI_SUFFIXES, {".ome"}:
-        stem, suffix = os.path.splitext(name)
-        name = stem if suffix.lower() in suffixes else name
+    """Return an image's name, without its format's suffixes: "a.b" for ``a.b.ome.tif``."""
+    address = Path(os.path.abspath(path))
+    file, part = split_part(address)
+    name = file.name
+    if suffix_of(file) in PAINT_SUFFIXES:
+        name = name[: -len(suffix_of(file))]
+    name = re.sub(r"(?<=.)\.ome$", "", name, flags=re.IGNORECASE)
+    name = name if part is None else f"{name}_{part}"
+    if channels_of(address):
+        listed = CHANNEL_LIST.pattern
+        name = re.sub(rf"^{listed}[ ._-]*|[ ._-]*{listed}", "", name, count=1) or file.parent.name
     return name
 
 
@@ -49,56 +32,43 @@ def fold_name(name: str) -> str:
     return unicodedata.normalize("NFC", name).casefold()
 
 
-def find_images(paths: PathLike | Iterable[PathLike]) -> list[Path]:
-    """Return the files among `paths` and the images in the folders among them, each once.
-
-    Folders are listed in natural order, without subfolders, hidden files or other kinds of file.
-    """
-    return _find(paths, IMAGE_SUFFIXES, "images (TIFF, OME-Zarr, PNG or JPEG)")
-
-
-def find_paint(paths: PathLike | Iterable[PathLike]) -> list[Path]:
-    """Like `find_images`, but with ImageJ ROI files, which may also lie one folder down."""
-    return _find(paths, IMAGE_SUFFIXES | ROI_SUFFIXES, "paint (images or ImageJ ROI files)")
-
-
-def _find(paths: PathLike | Iterable[PathLike], suffixes: Collection[str], what: str) -> list[Path]:
-    found: dict[str, Path] = {}
-    for given in [paths] if isinstance(paths, str | os.PathLike) else paths:
-        for path in _expand(Path(given).expanduser()):
-            files = [path]
-            if path.is_dir() and not is_zarr(path):
-                files = _list(path, suffixes)
-                if not files:
-                    raise InputError(f"{path} holds no {what}. Subfolders are not searched.")
-            for file in files:
-                found.setdefault(os.path.normcase(os.path.abspath(file)), file)
-    return list(found.values())
-
-
-def _expand(path: Path) -> list[Path]:
-    """Expand wildcards, which Windows leaves to the program."""
-    if path.exists() or not set("*?") & set(str(path)):
-        return [path]
-    return sorted(map(Path, glob.glob(str(path))), key=_natural) or [path]
-
-
-def _list(folder: Path, suffixes: Collection[str]) -> list[Path]:
-    files = []
-    for path in sorted(folder.iterdir(), key=_natural):
-        if path.name.startswith(".") or path.name == "__MACOSX":
-            continue
-        if not os.path.isdir(path):
-            files += [path] if path.suffix.lower() in suffixes else []
-        elif not os.access(path, os.R_OK | os.X_OK):
-            continue
-        elif is_zarr(path):
-            files += [path] if ".zarr" in suffixes else []
-        elif ".roi" in suffixes and ".tif" in suffixes:
-            files += _list(path, ROI_SUFFIXES)
-    return files
-
-
-def _natural(path: Path) -> tuple[list[str | int], str]:
+def natural_order(path: Path) -> tuple[list[str | int], str]:
+    """Return the key that sorts ``a2`` before ``a10``."""
     parts = re.split(r"([0-9]+)", str(path).casefold())
     return [int(part) if i % 2 else part for i, part in enumerate(parts)], str(path)
+
+
+def distinct_names(images: Sequence[Path]) -> dict[Path, str]:
+    """Name each of the distinct `images`. Namesakes take one of their `longer_names`."""
+    groups = defaultdict(list)
+    for image in images:
+        groups[fold_name(image_name(image))].append(image)
+    taken = set(groups)
+    names: dict[Path, str] = {}
+    for group in groups.values():
+        chosen = [image_name(group[0])]
+        if len(group) > 1:
+            chosen = next(
+                option
+                for option in _options(group)
+                if len(set(map(fold_name, option)) - taken) == len(group)
+            )
+            taken.update(map(fold_name, chosen))
+        names.update(zip(group, chosen, strict=True))
+    return {image: names[image] for image in images}
+
+
+def longer_names(image: Path) -> list[str]:
+    """Return an image's name with ever more of its path: a, a_png, day1_a, day1_a_png..."""
+    folders, suffix = Path(os.path.abspath(image)).parts[1:-1], files_of(image)[0].suffix[1:]
+    own = image_name(image)
+    names = ["_".join([*folders[start:], own]) for start in range(len(folders), -1, -1)]
+    return [name + ending for name in names for ending in ("", f"_{suffix}")]
+
+
+def _options(namesakes: list[Path]) -> Iterator[list[str]]:
+    choices = [longer_names(image) for image in namesakes]
+    for k in range(max(map(len, choices))):
+        yield [names[k] if k < len(names) else names[k % 2 - 2] for names in choices]
+    for first in count(1):  # they differ only in case, say
+        yield [f"{image_name(image)}_{n}" for n, image in enumerate(namesakes, first)]

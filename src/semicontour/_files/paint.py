@@ -8,10 +8,12 @@ from typing import Any
 import numpy as np
 
 from semicontour._errors import InputError
+from semicontour._files.addresses import PathLike
+from semicontour._files.formats import ROI_SUFFIXES
 from semicontour._files.images import ImageFile, likely_channel_axis, open_image
 from semicontour._files.limits import MAX_PICTURE, MAX_READ, check_limit
-from semicontour._files.names import ROI_SUFFIXES, PathLike
 from semicontour._files.readers import open_stored, reading
+from semicontour._files.readers.zarr_layout import labels_within
 from semicontour._files.rois import read_rois, slice_of, to_figure
 from semicontour._inputs import Source
 from semicontour._inputs.paint.values import as_labels
@@ -48,7 +50,14 @@ def open_all_paint(paths: Sequence[Path], image: Any) -> list[Source]:
 
 
 def open_labels(path: Path) -> Source:
-    """Open a label image. One that was saved as colours is read at once, any other lazily."""
+    """Open a label image. One that was saved as colours is read at once, any other lazily.
+
+    An OME-Zarr image that holds labels gives those.
+    """
+    path, *others = labels_within(path) or [path]
+    if others:
+        names = ", ".join(labels.name for labels in (path, *others))
+        raise InputError(f"{path.parent} holds several labels: {names}. Give one, such as {path}.")
     file = open_image(path)
     if not (file.axes.endswith("XC") and file.shape[-1] <= 4):
         # Programs often call the slices of a label stack channels, but labels have none.

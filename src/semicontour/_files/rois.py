@@ -12,11 +12,11 @@ from numpy.typing import NDArray
 from roifile import ROI_SUBTYPE, ROI_TYPE, ImagejRoi
 
 from semicontour._errors import InputError
+from semicontour._files.addresses import PathLike
 from semicontour._files.atomic import atomic_path
 from semicontour._files.damage import BOUNDED_PACKINGS
 from semicontour._files.geometry import Geometry
 from semicontour._files.limits import MAX_ROI_BYTES, MAX_ROIS, check_limit
-from semicontour._files.names import PathLike
 from semicontour._objects import Figure, LabelledImage, trace_objects
 
 MAX_ROI_COORDINATE = 60_535  # the format keeps 16 bits, some of them for negative numbers

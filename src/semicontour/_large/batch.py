@@ -9,9 +9,11 @@ from pathlib import Path
 from typing import Any, Literal
 
 from semicontour._errors import InputError
-from semicontour._files import ImageFile, export, find_images, open_image, split_companions
-from semicontour._files.names import PathLike
-from semicontour._large.naming import Outputs, name_outputs
+from semicontour._files import ImageFile, export, join_tables, open_image, write_table
+from semicontour._files.addresses import PathLike
+from semicontour._files.writers.by_suffix import measure_table
+from semicontour._large.naming import Outputs
+from semicontour._large.plan import plan_batch, plate_tables
 from semicontour._large.prediction import Prediction
 from semicontour._large.runner import ClusterLostError, Runner
 from semicontour._large.tiles import Cut
@@ -27,6 +29,7 @@ class Batch:
     skipped: list[Path] = field(default_factory=list)  # all their outputs were there
     failed: list[tuple[Path, str]] = field(default_factory=list)  # with a message that names them
     companions: list[Path] = field(default_factory=list)  # another input's paint or results
+    notes: list[str] = field(default_factory=list)  # on what else was passed over, or joined
 
     def __str__(self) -> str:
         remarks: dict[str, list[Any]] = {
@@ -67,7 +70,7 @@ def predict_files(
     link : bool
         Whether an object keeps its id through the slices of a stack.
     overlay, table, rois : bool
-        Further outputs, each made from the file of objects.
+        Further outputs, each made from the file of objects. A plate gives one table.
     overwrite : bool
         Whether to replace outputs that exist. If not, only missing ones are made.
     channel_axis
@@ -82,23 +85,27 @@ def predict_files(
     runner = Runner(n_jobs, client)
 
     def run() -> Batch:
-        planned, batch.companions = _plan(find_images(paths), out)
+        planned, batch.companions = plan_batch(paths, out, model.layout, batch.notes.append)
         _make_folder(out)
-        jobs = []
+        plates = plate_tables(list(planned), out) if table else {}
+        for plate_table, fields in plates.items():
+            planned |= {path: planned[path]._replace(table=plate_table) for path in fields}
+        jobs = {}
         for path, outputs in planned.items():
             asked = [output for output, yes in zip(outputs, wanted, strict=True) if yes]
             if to_write := [output for output in asked if overwrite or not os.path.exists(output)]:
-                jobs.append(_Job(path, outputs, to_write))
+                jobs[path] = _Job(path, outputs, [p for p in to_write if p not in plates])
             else:
                 batch.skipped.append(path)
-        started = runner.ahead(start(jobs))
+        started = runner.ahead(start(list(jobs.values())))
         for n_done, (job, entries) in enumerate(groupby(started, lambda entry: entry[0])):
             futures = (future for _, future in entries if future is not None)
             _finish(job, futures, runner, n_done, len(jobs))
-            if job.problem is None:
-                batch.written.append(job.path)
-            else:
-                batch.failed.append((job.path, job.problem))
+        for plate_table, fields in plates.items():
+            if overwrite or not os.path.exists(plate_table):
+                _write_plate(plate_table, [jobs[path] for path in fields], batch, runner)
+        batch.written = [job.path for job in jobs.values() if job.problem is None]
+        batch.failed = [(job.path, job.problem) for job in jobs.values() if job.problem]
         return batch
 
     def start(jobs: list[_Job]) -> Iterator[tuple[_Job, Any]]:
@@ -160,6 +167,10 @@ class _Job:
         """Return where to write the contours and the objects; None for what is there."""
         return [path if path in self.to_write else None for path in self.outputs[:2]]
 
+    def read_image(self) -> ImageFile:
+        """Return the image, with the channel axis that the model found in it."""
+        return replace(self.image, channel_axis=self.prediction.planes[0].channel_axis)
+
     def fail(self, error: Exception) -> None:
         """Note the first error, or raise one that would befall every image."""
         full = getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT)
@@ -180,24 +191,29 @@ def _finish(job: _Job, futures: Iterator[Any], runner: Runner, n_done: int, n_jo
         contours, segments = job.arrays()
         if contours or segments:
             job.prediction.save(futures, contours, segments, report)
-        image = replace(job.image, channel_axis=job.prediction.planes[0].channel_axis)
         for path in job.outputs[2:]:
             if path in job.to_write:
                 runner.check()
-                export(path, open_image(job.outputs.segments), image)
+                export(path, open_image(job.outputs.segments), job.read_image())
     except Exception as error:
         job.fail(error)
 
 
-def _plan(found: list[Path], out: Path) -> tuple[dict[Path, Outputs], list[Path]]:
-    """Name the images' outputs, and return apart those inputs that are paint or results."""
-    images, companions = split_companions(found)
-    planned = name_outputs(images, out)
-    ours = {os.path.realpath(path) for outputs in planned.values() for path in outputs}
-    results = [image for image in images if os.path.realpath(image) in ours]
-    for result in results:
-        del planned[result]
-    return planned, companions + results
+def _write_plate(path: Path, fields: list[_Job], batch: Batch, runner: Runner) -> None:
+    """Write one table for all the fields of a plate. A part of it would pass for the whole."""
+    if any(job.problem for job in fields):
+        batch.notes.append(f"{path} is written once every field of its plate has succeeded.")
+        return
+    tables = []
+    for job in fields:
+        runner.status = (f"Measuring {job.path.name}", runner.status[1])
+        runner.check()
+        try:
+            tables.append(measure_table(open_image(job.outputs.segments), job.read_image()))
+        except Exception as error:
+            job.fail(error)
+            return
+    write_table(path, join_tables(tables))
 
 
 def _make_folder(out: Path) -> None:

@@ -1,30 +1,67 @@
-"""One reader for each family of formats. Each turns a header into a `Stored`."""
+"""One reader for each family of formats. Each lists a file's images, and opens one as `Stored`."""
 
+import os
+from collections.abc import Callable
 from pathlib import Path
+from typing import NamedTuple
 
 from semicontour._errors import InputError
-from semicontour._files.names import VENDOR_SUFFIXES, is_zarr
+from semicontour._files.addresses import channels_of, split_part
+from semicontour._files.formats import VENDOR_SUFFIXES, is_zarr, suffix_of
+from semicontour._files.readers.joined import join_stored
 from semicontour._files.readers.ome_zarr import open_zarr
 from semicontour._files.readers.picture import open_picture
-from semicontour._files.readers.stored import Stored, reading
+from semicontour._files.readers.stored import Contents, Stored, choose_part, reading
 from semicontour._files.readers.tiff import open_tiff
-from semicontour._files.readers.vendor import open_vendor
+from semicontour._files.readers.tiff_series import list_tiff
+from semicontour._files.readers.vendor import list_vendor, open_vendor
+from semicontour._files.readers.zarr_layout import list_zarr
 
-__all__ = ["Stored", "open_stored", "reading"]
+__all__ = ["Contents", "Stored", "list_contents", "open_stored", "reading"]
 
 
-def open_stored(path: Path) -> Stored:
-    """Read the header of `path`. The content decides the format, since suffixes can be wrong."""
-    if path.is_dir():
+class _Reader(NamedTuple):
+    list: Callable[[Path], Contents]
+    open: Callable[[Path, str | None], Stored]
+
+
+def list_contents(file: Path) -> Contents:
+    """Return the images that `file` holds, from its header."""
+    with reading(file):
+        return _reader_of(file).list(file)
+
+
+def open_stored(address: Path) -> Stored:
+    """Read the header of the image at `address`."""
+    if channels := channels_of(address):
+        return join_stored({channel: open_stored(channel) for channel in channels})
+    file, part = split_part(address)
+    with reading(address):
+        return _reader_of(file).open(file, part)
+
+
+def _reader_of(path: Path) -> _Reader:
+    """The content decides the format, since suffixes can be wrong."""
+    if os.path.isdir(path):
         if not is_zarr(path):
             raise InputError(f"{path} is a folder, not an image. Give the files in it.")
-        return open_zarr(path)
+        return _Reader(list_zarr, open_zarr)
     with path.open("rb") as stream:
         start = stream.read(4)
     if not start:
         raise InputError(f"{path} is empty. Copy or export it again.")
     if start in (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"):
-        return open_tiff(path)
-    if path.suffix.lower() in VENDOR_SUFFIXES:
-        return open_vendor(path)
-    return open_picture(path)
+        return _Reader(list_tiff, open_tiff)
+    if suffix_of(path) in VENDOR_SUFFIXES:
+        return _Reader(list_vendor, open_vendor)
+    return _single(open_picture)
+
+
+def _single(open_file: Callable[[Path], Stored]) -> _Reader:
+    """Return the reader of a format that holds one image a file."""
+
+    def open_only(path: Path, part: str | None) -> Stored:
+        choose_part(path, ["1"], part)
+        return open_file(path)
+
+    return _Reader(lambda path: Contents(), open_only)

@@ -13,31 +13,26 @@ from semicontour._errors import InputError
 from semicontour._files.geometry import calibrate
 from semicontour._files.limits import check_chunk
 from semicontour._files.readers.stored import Key, Stored
+from semicontour._files.readers.zarr_layout import OWN_KEY, find_member, ome_attributes
 
 
-def open_zarr(path: Path) -> Stored:
-    """Read a Zarr folder's metadata. Of a pyramid, the finest level is the image."""
+def open_zarr(path: Path, part: str | None) -> Stored:
+    """Read the metadata of one image in a store. Of a pyramid, the finest level is the image."""
     import zarr
 
-    node = zarr.open(path.absolute(), mode="r")
+    _, folder, place = find_member(path, part)
+    node = zarr.open(folder.absolute(), mode="r")
     if isinstance(node, zarr.Array):
-        return _describe(path, node, {})
-    attributes: Any = node.attrs.asdict()
-    if multiscales := attributes.get("ome", attributes).get("multiscales"):
-        paths = [dataset["path"] for dataset in multiscales[0]["datasets"]]
-        finest = _describe(path, node[paths[0]], multiscales[0])
-        coarser = (_describe(path, node[p], multiscales[0]) for p in paths[1:] if p in node)
-        return replace(
-            finest, coarser=tuple(Stored(s.shape, s.dtype, s.axes, s.read) for s in coarser)
-        )
-    members = sorted(set(node) - {"OME", "labels"})
-    if len(members) == 1:  # bioformats2raw keeps each image in a numbered group
-        return open_zarr(path / members[0])
-    if not members:
-        raise InputError(f"{path} holds no image. Copy or export it again.")
-    raise InputError(
-        f"{path} holds several images ({', '.join(members[:5])}). Give the folder of one, "
-        f"such as {path / members[0]}."
+        return _describe(folder, node, {})
+    notes = ome_attributes(folder)
+    multiscale = notes["multiscales"][0]
+    paths = [dataset["path"] for dataset in multiscale["datasets"]]
+    finest = _describe(folder, node[paths[0]], multiscale)
+    coarser = (_describe(folder, node[p], multiscale) for p in paths[1:] if p in node)
+    return replace(
+        finest,
+        geometry=replace(finest.geometry, place=place or notes.get(OWN_KEY, {}).get("place", {})),
+        coarser=tuple(Stored(s.shape, s.dtype, s.axes, s.read) for s in coarser),
     )
 
 

@@ -1,12 +1,13 @@
 """The axes and pixel size of a TIFF."""
 
-import math
+from dataclasses import replace
 from typing import Any
 from xml.etree import ElementTree
 
 from tifffile import RESUNIT, TiffFile
 
 from semicontour._files.geometry import Geometry, calibrate, symbol
+from semicontour._files.readers.ome_xml import OmeImage
 
 # Programs that know nothing of the specimen write one of these, for screens and printers.
 _DEFAULT_DPI = {1, 72, 75, 96, 100, 120, 144, 150, 180, 200, 240, 300, 600}
@@ -31,33 +32,19 @@ def read_axes(tiff: TiffFile, series: Any) -> str:
     return axes
 
 
-def read_geometry(tiff: TiffFile, series: Any) -> Geometry:
+def read_geometry(tiff: TiffFile, series: Any, ome: OmeImage | None) -> Geometry:
     """Return the calibration from OME, ImageJ or Zeiss metadata, or else the resolution tags."""
-    for read in _from_ome, _from_imagej, _from_lsm, _from_tags:
+    place = ome.place if ome else {}
+    if ome and (described := _from_ome(ome.pixels)).steps:
+        return replace(described, place=place)
+    for read in _from_imagej, _from_lsm, _from_tags:
         geometry = read(tiff, series)
         if geometry is not None and geometry.steps:
-            return geometry
-    return Geometry()
+            return replace(geometry, place=place)
+    return Geometry(place=place)
 
 
-def count_ome_pages(tiff: TiffFile) -> int:
-    """Return the number of pages that OME metadata lists, or 0 if there is none."""
-    sizes = ([int(pixels.get(f"Size{axis}", 1)) for axis in "ZCT"] for pixels in _ome_pixels(tiff))
-    return sum(abs(math.prod(size)) for size in sizes)
-
-
-def _ome_pixels(tiff: TiffFile) -> list[ElementTree.Element]:
-    try:
-        return ElementTree.fromstring(tiff.ome_metadata or "").findall("{*}Image/{*}Pixels")
-    except ElementTree.ParseError:  # tifffile then reads it as a plain TIFF
-        return []
-
-
-def _from_ome(tiff: TiffFile, series: Any) -> Geometry | None:
-    if series.kind != "ome":
-        return None
-    images = _ome_pixels(tiff)
-    pixels = images[tiff.series.index(series) if len(images) == len(tiff.series) else 0]
+def _from_ome(pixels: ElementTree.Element) -> Geometry:
     steps = {axis: pixels.get(f"PhysicalSize{axis}") for axis in "ZYX"}
     units = {axis: pixels.get(f"PhysicalSize{axis}Unit", "µm") for axis in "ZYX"}
     return calibrate(

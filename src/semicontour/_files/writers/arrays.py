@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from semicontour._errors import InputError
+from semicontour._files.addresses import PathLike
+from semicontour._files.formats import TIFF_SUFFIXES
 from semicontour._files.geometry import Geometry
-from semicontour._files.names import TIFF_SUFFIXES, PathLike
 from semicontour._files.writers.ome_zarr import write_zarr
 from semicontour._files.writers.tiff import write_tiff
 from semicontour._inputs.source import as_source

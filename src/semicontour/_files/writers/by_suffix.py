@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from semicontour._errors import InputError
+from semicontour._files.addresses import PathLike
+from semicontour._files.formats import TIFF_SUFFIXES
 from semicontour._files.geometry import Geometry, symbol
-from semicontour._files.names import TIFF_SUFFIXES, PathLike
 from semicontour._files.rois import write_rois
 from semicontour._files.writers.arrays import write_image, write_labels
 from semicontour._files.writers.overlay import write_overlay
@@ -48,8 +49,7 @@ def export(
     if suffix in {*TIFF_SUFFIXES, ".zarr"}:
         (write_image if result.data.dtype.kind == "f" else write_labels)(path, result, geometry)
     elif suffix == ".csv":
-        table = measure(result, image, pixel_size=geometry.pixel_size)
-        write_table(path, with_unit(table, geometry))
+        write_table(path, measure_table(result, image, geometry))
     elif suffix == ".zip":
         write_rois(path, result, geometry)
     elif suffix == ".png" and image is not None:
@@ -60,12 +60,19 @@ def export(
         raise InputError(f"{path} names no format. End it in .tif, .zarr, .csv, .zip or .png.")
 
 
+def measure_table(labels: Any, image: Any, geometry: Geometry | None = None) -> dict[str, Any]:
+    """Return the columns of a CSV table of objects. The files lend any missing `geometry`."""
+    geometry = geometry or choose_geometry([image, labels], None, "")
+    return with_unit(measure(labels, image, pixel_size=geometry.pixel_size), geometry)
+
+
 def choose_geometry(
     files: Sequence[Any], pixel_size: float | Sequence[float] | None, unit: str
 ) -> Geometry:
     """Return the geometry of the first calibrated of `files`, with `pixel_size` if it is given."""
     known = [file.geometry for file in files if isinstance(getattr(file, "geometry", 0), Geometry)]
     geometry = next((g for g in known if g.steps), known[0] if known else Geometry())
+    geometry = replace(geometry, place=next((g.place for g in known if g.place), {}))
     if pixel_size is None:
         return geometry
     height, width = check_pixel_size(pixel_size)

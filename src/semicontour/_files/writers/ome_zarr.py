@@ -8,9 +8,12 @@ from typing import Any
 import numpy as np
 
 from semicontour._errors import InputError
+from semicontour._files.addresses import PathLike
 from semicontour._files.atomic import atomic_path
+from semicontour._files.formats import ZARR_MARKS
 from semicontour._files.geometry import Geometry, long_name
-from semicontour._files.names import ZARR_MARKS, PathLike, image_name
+from semicontour._files.names import image_name
+from semicontour._files.readers.zarr_layout import OWN_KEY
 
 CHUNK = 512
 COARSEST = 1024  # the pyramid ends with the first level that is no longer than this
@@ -56,6 +59,8 @@ def create_zarr(
             levels.append(_create_level(group, len(levels), halved, dtype))
             _halve(levels[-2], levels[-1], labels)
         group.attrs["multiscales"] = [_multiscale(image_name(path), levels, geometry)]
+        if geometry.place:
+            group.attrs[OWN_KEY] = {"place": dict(geometry.place)}
         if labels:
             group.attrs["image-label"] = {"version": "0.4"}
 

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 from skimage.segmentation import find_boundaries
 
+from semicontour._files.addresses import PathLike
 from semicontour._files.atomic import atomic_path
-from semicontour._files.names import PathLike
 from semicontour._objects import LabelledImage
 
 MAX_SIDE = 4096

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from semicontour._files.addresses import PathLike
 from semicontour._files.atomic import atomic_path
 from semicontour._files.geometry import Geometry, symbol
-from semicontour._files.names import PathLike
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
@@ -33,11 +33,12 @@ def write_table(path: PathLike, columns: Mapping[str, Any]) -> None:
 
 
 def with_unit(columns: Mapping[str, Any], geometry: Geometry | None) -> dict[str, Any]:
-    """Return measurements with a column that names their unit of length."""
+    """Return measurements with a column for their unit of length, and any well and field."""
     unit = "pixel"
     if geometry is not None and geometry.pixel_size is not None:
         unit = (symbol(geometry.unit) or "unknown").replace("µ", "u")
-    return {**columns, "unit": [unit] * len(columns["label"])}
+    n_rows, place = len(columns["label"]), geometry.place if geometry else {}
+    return {**{k: [v] * n_rows for k, v in place.items()}, **columns, "unit": [unit] * n_rows}
 
 
 def join_tables(tables: Sequence[Mapping[str, Any]]) -> dict[str, list[Any]]:
