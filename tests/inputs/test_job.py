@@ -137,7 +137,15 @@ def test_a_layout_survives_json_and_checks_itself():
     layout = gather([PAIRS["as RGBA"]], [PAINT]).layout
     fields = json.loads(json.dumps(dataclasses.asdict(layout)))
     assert Layout(**fields) == layout
-    for damage in [{"channels": [0, 9]}, {"channels": []}, {"n_stored": "4"}, {"channel_axis": 99}]:
+    for damage in [
+        {"channels": [0, 9]},
+        {"channels": []},
+        {"n_stored": "4"},
+        {"channel_axis": 99},
+        {"specimen": [[1, 1, 1]]},
+        {"specimen": [[1, 1, np.nan]] * 2},
+        {"specimen": [1, 2]},
+    ]:
         with pytest.raises(InputError, match="damaged"):
             Layout(**fields | damage)
 
@@ -157,12 +165,13 @@ def test_only_the_painted_parts_of_a_huge_image_are_read():
     image, paint = Endless(), np.zeros(Endless.shape, np.uint8)
     paint[2000:2120, 4020:4180] = paint[-120:, :160] = PAINT
     job = gather([image], [da.from_array(paint, 2048, name=False)])
-    assert image.n_read == 0
+    assert image.n_read <= 2 * 256**2
     assert len(job.painted) == 2
     for painted in job.painted:
         assert painted.reading.summary == "4 closed outlines"
         assert painted.reading.known[paint[painted.rows, painted.cols] > 0].all()
         assert painted.reading.known.size < 700**2
+    image.n_read = 0
     assert measure_levels(pickle.loads(pickle.dumps(job.painted[0].plane))).span[0] == 2
     job.painted[0].plane.sample()
     assert image.n_read <= 2048**2

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from semicontour._errors import InputError
+from semicontour._inputs.glimpse import faintest, glimpse
 from semicontour._inputs.layout import Layout, learn_layout, planes_along, split_planes
 from semicontour._inputs.paint import ALONE, Context, Reading, read_paint
 from semicontour._inputs.pairing import Pair, pair_up
@@ -109,7 +110,13 @@ def gather(
     _require_enough(read, pairs.values())
 
     used = {sheet.image: pairs[sheet.image] for sheet, _ in read}
-    layout = learn_layout([(pair.image, pair.channel_axis) for pair in used.values()], channel_axis)
+    images = [(pair.image, pair.channel_axis) for pair in used.values()]
+    layout = learn_layout(images, channel_axis)
+    glimpses = [
+        glimpse(used[sheet.image], sheet.place, sheet.window, reading) for sheet, reading in read
+    ]
+    if layout.n_channels == 1 and any(one.paint_is_on_colour() for one in glimpses):
+        layout = learn_layout(images, channel_axis, notes=False)
     planes = {i: planes_along(pair.image, pair.channel_axis, layout) for i, pair in used.items()}
     first = {i: next(j for j in used if _same(sources[i], sources[j])) for i in used}
     ids: dict[tuple[int, int], int] = {}
@@ -118,8 +125,12 @@ def gather(
         image_id = ids.setdefault((first[sheet.image], sheet.place), len(ids))
         painted.append(Painted(planes[sheet.image][sheet.place], *sheet.window, reading, image_id))
 
+    seen = [one.specimen(p.plane) for one, p in zip(glimpses, painted, strict=True)]
+    layout = replace(layout, specimen=faintest(seen))
+    painted = [replace(p, plane=replace(p.plane, specimen=layout.specimen)) for p in painted]
+
     spare = [
-        plane
+        replace(plane, specimen=layout.specimen)
         for i in dict.fromkeys(first.values())
         for place, plane in enumerate(planes[i])
         if (i, place) not in ids

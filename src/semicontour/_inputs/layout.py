@@ -1,5 +1,6 @@
 """What a model remembers about axes and channels, and how a new image is matched to it."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -8,7 +9,7 @@ import numpy as np
 
 from semicontour._errors import InputError
 from semicontour._inputs.channels import probe_channels
-from semicontour._inputs.plane import Plane
+from semicontour._inputs.plane import Plane, Specimen
 from semicontour._inputs.source import (
     MAX_AXES,
     MAX_CHANNELS,
@@ -39,6 +40,8 @@ class Layout:
         Whether the user named that axis. If not, it is only the first place to look.
     stacks : bool
         Whether any was a stack.
+    specimen : tuple of Specimen
+        What each of `channels` showed around the paint. Older models have none.
     """
 
     n_stored: int = 1
@@ -46,6 +49,7 @@ class Layout:
     channel_axis: int | None = None
     axis_given: bool = False
     stacks: bool = False
+    specimen: tuple[Specimen, ...] = ()
 
     def __post_init__(self) -> None:
         # A layout also comes from model files, so nothing about it is taken on trust.
@@ -57,13 +61,24 @@ class Layout:
             and list(channels) == sorted(set(channels))
             and 0 <= channels[0] <= channels[-1] < self.n_stored <= MAX_CHANNELS
             and -MAX_AXES <= axis < MAX_AXES
+            and _is_specimen(self.specimen, len(channels))
         ):
             raise InputError("The model's record of its channels is damaged. Train it again.")
         object.__setattr__(self, "channels", channels)
+        object.__setattr__(self, "specimen", tuple(Specimen(*one) for one in self.specimen))
 
     @property
     def n_channels(self) -> int:
         return len(self.channels)
+
+
+def _is_specimen(record: Any, n_channels: int) -> bool:
+    return (
+        isinstance(record, list | tuple)
+        and len(record) in (0, n_channels)
+        and all(isinstance(one, list | tuple) and len(one) == 3 for one in record)
+        and all(type(x) in (int, float) and 0 <= x < math.inf for one in record for x in one)
+    )
 
 
 def split_planes(image: Any, layout: Layout) -> tuple[list[Plane], tuple[int, ...]]:
@@ -86,21 +101,23 @@ def split_planes(image: Any, layout: Layout) -> tuple[list[Plane], tuple[int, ..
     axes = _possible_axes(source, layout)
     for axis in axes:
         check_size(source, axis)
-        if channels := _match(source, axis, layout):
-            return _planes(source, axis, channels), shape_without(source.shape, axis)[:-2]
+        if planes := _planes(source, axis, layout):
+            return planes, shape_without(source.shape, axis)[:-2]
     raise _other_channels(source, axes[0], layout)
 
 
 def planes_along(source: Source, axis: int | None, layout: Layout) -> list[Plane]:
     """Split an image whose channel axis is known."""
-    if channels := _match(source, axis, layout):
-        return _planes(source, axis, channels)
+    if planes := _planes(source, axis, layout):
+        return planes
     raise _other_channels(source, axis, layout)
 
 
-def learn_layout(images: Sequence[tuple[Source, int | None]], given_axis: int | None) -> Layout:
-    """Find the layout of the painted images, each with its channel axis."""
-    contents = [probe_channels(source, axis) for source, axis in images]
+def learn_layout(
+    images: Sequence[tuple[Source, int | None]], given_axis: int | None, *, notes: bool = True
+) -> Layout:
+    """Find the layout of the painted images, each with its channel axis; see `probe_channels`."""
+    contents = [probe_channels(source, axis, notes=notes) for source, axis in images]
     richest = max(contents, key=lambda content: (not content.grey, len(content.live)))
     alike = [content for content in contents if content.n_stored == richest.n_stored]
     n_stored, channels = richest.n_stored, sorted({i for content in alike for i in content.live})
@@ -161,10 +178,7 @@ def _possible_axes(source: Source, layout: Layout) -> list[int | None]:
 
 
 def _match(source: Source, axis: int | None, layout: Layout) -> tuple[int, ...]:
-    """Return the stored channels that stand for the layout's, or none if there are no such."""
-    if layout.n_channels == 1:
-        content = probe_channels(source, axis)
-        return (content.live[:1] or (0,)) if content.grey else ()
+    """Return the stored channels that stand for the layout's several channels, or none."""
     n_stored = 1 if axis is None else source.shape[axis]
     if n_stored == layout.n_stored:
         return layout.channels
@@ -178,9 +192,15 @@ def _match(source: Source, axis: int | None, layout: Layout) -> tuple[int, ...]:
     return content.live if len(content.live) == layout.n_channels else ()
 
 
-def _planes(source: Source, axis: int | None, channels: tuple[int, ...]) -> list[Plane]:
-    stack = shape_without(source.shape, axis)[:-2]
-    return [Plane(source, axis, channels, index) for index in np.ndindex(stack)]
+def _planes(source: Source, axis: int | None, layout: Layout) -> list[Plane]:
+    """Return the planes of `source`, or none if it lacks the layout's channels."""
+    if layout.n_channels == 1:
+        content = probe_channels(source, axis)
+        channels, tint = (content.live[:1] or (0,)) if content.grey else (), content.tint
+    else:
+        channels, tint = _match(source, axis, layout), None
+    places = np.ndindex(shape_without(source.shape, axis)[:-2]) if channels else ()
+    return [Plane(source, axis, channels, index, layout.specimen, tint) for index in places]
 
 
 def _other_channels(source: Source, axis: int | None, layout: Layout) -> InputError:

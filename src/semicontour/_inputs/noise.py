@@ -24,7 +24,7 @@ def measure_noise(image: NDArray[np.float32]) -> float:
     """Estimate the noise's deviation from pixels two apart, as neighbours often share theirs."""
     steps = np.sort(np.abs(_steps(image, 2)))
     # The largest tenth are edges. Of Gaussian noise, the rest has 0.789 of the deviation.
-    return _rms(steps[: steps.size * 9 // 10]) / 0.789
+    return rms(steps[: steps.size * 9 // 10]) / 0.789
 
 
 def has_structure(image: NDArray[np.float32], workers: Workers) -> bool:
@@ -37,28 +37,32 @@ def has_structure(image: NDArray[np.float32], workers: Workers) -> bool:
     noise, means = workers.both(lambda: _white_noise(image), lambda: _pyramid(image))
     tested = False
     for blocks, (size, variation) in zip(means, BLANK_VARIATION.items(), strict=False):
-        # Comparing with the four neighbours, and with the usual result, cancels uneven lighting.
-        around = blocks[:-2, 1:-1] + blocks[2:, 1:-1] + blocks[1:-1, :-2] + blocks[1:-1, 2:]
-        excess = blocks[1:-1, 1:-1] - around / 4
-        excess = excess[np.isfinite(excess)]
+        excess = band(blocks)
         if excess.size:
             tested = True
-            excess -= excess.mean()
             expected, leeway = noise / size * np.sqrt(1.25), 2 / np.sqrt(excess.size)
-            if _rms(excess) > (variation + leeway) * expected:
+            if rms(excess) > (variation + leeway) * expected:
                 return True
-            if np.abs(excess).max() > BLANK_EXTREME * max(_rms(excess), expected):
+            if np.abs(excess).max() > BLANK_EXTREME * max(rms(excess), expected):
                 return True
     return not tested
 
 
+def band(blocks: NDArray[np.float32]) -> NDArray[np.float32]:
+    """List by how much blocks exceed their four neighbours; uneven lighting cancels out."""
+    around = blocks[:-2, 1:-1] + blocks[2:, 1:-1] + blocks[1:-1, :-2] + blocks[1:-1, 2:]
+    excess = blocks[1:-1, 1:-1] - around / 4
+    excess = excess[np.isfinite(excess)]
+    return np.asarray(excess - excess.mean() if excess.size else excess)
+
+
 def _white_noise(image: NDArray[np.float32]) -> float:
     """Return the deviation of white noise whose means of blocks would vary like this noise's."""
-    noise, values = _rms(_steps(image, 2)), some(image).astype(np.float64)
+    noise, values = rms(_steps(image, 2)), some(image).astype(np.float64)
     # Compression and resampling smooth the noise. Unlike a smooth specimen, it stays symmetric.
     values -= values.mean()
-    if abs(np.mean(values * values * values)) < 0.15 * _rms(values) ** 3:
-        noise *= np.clip(noise / (_rms(_steps(image, 1)) or np.inf), 1, SMOOTHEST_NOISE)
+    if abs(np.mean(values * values * values)) < 0.15 * rms(values) ** 3:
+        noise *= np.clip(noise / (rms(_steps(image, 1)) or np.inf), 1, SMOOTHEST_NOISE)
     return noise
 
 
@@ -74,7 +78,8 @@ def _steps(image: NDArray[np.float32], lag: int) -> NDArray[np.float32]:
     return some(down[:, lag:] - down[:, :-lag]) / np.float32(2)
 
 
-def _rms(values: NDArray[np.floating]) -> float:
+def rms(values: NDArray[np.floating]) -> float:
+    """Return the root mean square, or 0 of nothing."""
     return float(np.sqrt(np.mean(np.square(values, dtype=np.float64)))) if values.size else 0.0
 
 

@@ -6,8 +6,10 @@ from scipy import ndimage as ndi
 
 from semicontour._inputs.defects import PADDING_RUN, padding_mask, remove_spikes
 from semicontour._inputs.levels import SPIKE_HEIGHT, SPIKE_SIGMAS, Levels
+from semicontour._inputs.overlays import overlay_mask
 
 FILL_RADIUS = 18
+GLARE_MARGIN = 0.5  # spans beyond the levels, at which dust and saturated patches are cut off
 FARTHEST = 1e6  # spans from the low level; what lies farther is no measurement
 
 NORMALISE_REACH = PADDING_RUN + FILL_RADIUS
@@ -28,9 +30,10 @@ def normalise(
     Returns
     -------
     image : (C, h, w) ndarray of float32
-        Finite and about 0..1, but not clipped.
+        Finite and about 0..1, but clipped only if the plane has glare or overlays.
     valid : (h, w) ndarray of bool
-        False in areas of NaN or padding. Scattered missing pixels are filled and count as valid.
+        False in areas of NaN, padding or overlays. Scattered missing pixels are filled and count
+        as valid.
     """
     image = np.empty(pixels.shape, np.float32)
     # An empty channel cannot vouch for a pixel that the others lack.
@@ -43,9 +46,13 @@ def normalise(
         missing = ~(np.abs(channel) < FARTHEST)
         if not np.isnan(levels.padding[i]):
             missing |= padding_mask(pixels[i], levels.padding[i])
+        if overlaid := not np.isnan(levels.overlay[i]).all():
+            missing |= overlay_mask(pixels[i], levels.overlay[i])
         if incomplete := missing.any():
             channel[missing] = np.nan
         remove_spikes(channel, max(SPIKE_HEIGHT, SPIKE_SIGMAS * float(levels.noise[i])))
+        if levels.glare[i] or overlaid:
+            np.clip(channel, -GLARE_MARGIN, 1 + GLARE_MARGIN, out=channel)
         if incomplete:
             _fill(channel, missing, levels.typical[i])
         if witnesses[i]:

@@ -19,6 +19,13 @@ class Pair(NamedTuple):
     paint: Source
     colour_axis: int | None
 
+    def image_plane(self, place: int) -> Plane:
+        """Return one slice of the image, with all its stored channels."""
+        axis, shape = self.channel_axis, self.image.shape
+        index = np.unravel_index(place, shape_without(shape, axis)[:-2])
+        channels = range(1 if axis is None else shape[axis])
+        return Plane(self.image, axis, tuple(channels), tuple(map(int, index)))
+
     def paint_planes(self) -> Iterator[Plane]:
         """Yield the paint of each slice of the image in turn."""
         n_colours = 1 if self.colour_axis is None else self.paint.shape[self.colour_axis]

@@ -1,16 +1,25 @@
 """One 2-D slice of an image, read a window at a time."""
 
 import math
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from semicontour._inputs.overlays import chroma
 from semicontour._inputs.source import Source, shape_without
 
 SAMPLE_SIDE = 2048  # a plane of up to this many pixels squared is its own sample
 SAMPLE_GRID = 4  # a larger one is sampled by this many windows along each side
+
+
+class Specimen(NamedTuple):
+    """What one channel showed around the paint, in the painted image where it showed least."""
+
+    contrast: float  # as a multiple of the noise; 0 without noise
+    skew: float  # large for objects on a ground, about 0 for a texture
+    sharpness: float  # its fine structure over its coarse one; 0 if it may pass for an empty field
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,12 +36,19 @@ class Plane:
         The stored channels that `read` returns.
     index : tuple of int
         The slice's place in the stack; empty for a single image.
+    specimen : tuple of Specimen
+        What training saw in each channel; empty if that is unknown.
+    tint : float or None
+        For a grey picture with coloured notes: where red, green and blue differ by more, `read`
+        gives NaN.
     """
 
     source: Source
     channel_axis: int | None
     channels: tuple[int, ...]
     index: tuple[int, ...] = ()
+    specimen: tuple[Specimen, ...] = ()
+    tint: float | None = None
     # Not a cached_property: in Python 3.11 all instances share its lock, which deadlocks dask.
     _memo: dict[str, Any] = field(default_factory=dict, init=False, repr=False)
 
@@ -63,7 +79,11 @@ class Plane:
             if self._memo["rebase"] is not None:
                 offset, unit = self._memo["rebase"]
                 pixels = (pixels - offset) / unit
-            return np.array(pixels, np.float32, order="C")
+            window = np.array(pixels, np.float32, order="C")
+            if self.tint is not None:
+                colours = replace(self, channels=(0, 1, 2)).read_stored(rows, cols)
+                window[:, chroma(colours) > self.tint] = np.nan
+        return window
 
     def read_stored(self, rows: slice, cols: slice) -> NDArray[Any]:
         """Return a window as (C, h, w) in the stored type; it may be a view of the source."""
