@@ -2,7 +2,7 @@
 
     xvfb-run -a -s "-screen 0 1366x768x24" python -m benchmarks.responsiveness
 
-It walks through the workbench with the junctions sample in a real window. A timer asks to run
+It walks through the widget with the junctions sample in a real window. A timer asks to run
 every 5 ms, and a stall is the longest wait between two runs. "Own" counts only the CPU time of
 the window's thread in such a wait, so other programs on the machine hardly change it.
 Run it also with ``NUMBA_THREADING_LAYER=workqueue``, and with an empty ``NUMBA_CACHE_DIR`` for a
@@ -23,7 +23,9 @@ import numpy as np
 from napari.layers import Image
 from qtpy.QtCore import QEventLoop, QTimer
 
-from napari_semicontour._layers.marks import PLUGIN, TRAIN_WIDGET
+from napari_semicontour._layers.styles import Output
+from napari_semicontour._names import PLUGIN, TRAIN_WIDGET
+from napari_semicontour._tools.proofreading import Tool
 from semicontour._sample import sample_folder
 
 
@@ -70,31 +72,35 @@ def walk(scratch: Path, preset: str, n_more: int) -> None:
     watch.pause(1)
     with watch.timing("Opening the widget"):
         widget = viewer.window.add_plugin_dock_widget(PLUGIN, TRAIN_WIDGET)[1]
-    bench, state = widget.bench, widget.bench.state
+    controller, project = widget.controller, widget.controller.project
     widget.settings.form["preset"].value = preset
 
     @contextmanager
     def work(what: str) -> Iterator[None]:
         with watch.timing(what):
             yield
-            watch.until(lambda: bench.idle)
-        if state.failed:
-            raise SystemExit(state.message)
+            watch.until(lambda: controller.idle)
+        if project.message.failed:
+            raise SystemExit(project.message.text)
 
     with work("Reading the paint"):
         pass
-    with work("Train, the first time"):
-        widget.run.start.click()
-    with work("Train again"):
-        widget.run.start.click()
+    with work("Five seconds for painting"):
+        watch.pause(5)
+    for when in ("the first time", "again"):
+        with watch.timing(f"Train {when}, until a result is drawn"):
+            drawn = project.current.objects
+            widget.run.start.click()
+            watch.until(lambda: project.current.objects is not drawn or controller.idle)  # noqa: B023
+        with work("... until it has ended"):
+            pass
     for share in (0.1, 0.5, 0.85):
         widget.run.start.click()
-        watch.until(lambda: state.work.progress[1] >= share or bench.idle)  # noqa: B023
+        watch.until(lambda: not (job := controller.jobs.foreground) or job.fraction >= share)  # noqa: B023
         with watch.timing(f"Cancel at {share:.0%}, until Train is back"):
             widget.run.cancel.click()
             watch.until(widget.run.start.isEnabled)
-        with watch.timing("... until its thread has ended"):
-            watch.until(lambda: not state.work.thread_alive)
+        watch.until(lambda: controller.idle)
     with work("Twenty steps of the slider"):
         for step in range(60, 100, 2):
             widget.results.slider.setValue(step)
@@ -102,19 +108,23 @@ def walk(scratch: Path, preset: str, n_more: int) -> None:
     with work("Choosing another image"):
         widget.images.list.setCurrentItem(widget.images.list.topLevelItem(1))
     with work("Taking the split tool"):
-        widget.proofreading.tools["split"].click()
+        widget.proofreading.tools[Tool.SPLIT].click()
     with work("Splitting an object"):
-        bench.proofreader.gesture([(256, 256)])
+        controller.proofreader.gesture([(256, 256)])
     with work("Where next?"):
         widget.painting.where.click()
     with work("Switching live preview on"):
         widget.painting.preview.click()
-        watch.until(lambda: "preview" in state.view.chosen.outputs or state.failed)
-    with work("Live preview after a stroke"):
-        viewer.layers.selection.active.paint((256, 256), 1)
+    preview = project.current.outputs[Output.PREVIEW]
+    for place in (200, 256, 300):
+        with watch.timing("Live preview, from a stroke until it is drawn"):
+            drawn = preview.data
+            viewer.layers.selection.active.paint((place, place), 1)
+            watch.until(lambda: preview.data is not drawn or project.message.failed)  # noqa: B023
+        watch.until(lambda: controller.idle)
     widget.painting.preview.click()
     with work("Saving the project"):
-        bench.recovery.save_project(scratch / "cells.semicontour-project")
+        controller.recovery.save_project(scratch / "cells.semicontour-project")
     with work("Export"), patch("napari_semicontour._widgets.dialogs.folder", return_value=scratch):
         widget.export.export.click()
     widget.batch.source.value = sample_folder() / "images"

@@ -12,6 +12,7 @@ from qtpy.QtCore import QPoint
 from qtpy.QtTest import QTest
 
 from napari_semicontour._demo import open_demo
+from napari_semicontour._tools.proofreading import Tool
 
 FOLDER = Path(__file__).parent / "images"
 TILE = 300
@@ -37,7 +38,7 @@ def main() -> None:
 
     def settle() -> None:
         QTest.qWait(300)
-        while not widget.bench.idle:
+        while not widget.controller.idle:
             QTest.qWait(100)
 
     def click(*buttons) -> None:
@@ -81,7 +82,7 @@ def main() -> None:
         widget.results.slider.setValue(round(share * automatic))
         cuts.append(tile())
     save("slider", side_by_side(*cuts))
-    click(widget.results.reset, widget.proofreading.tools["split"])
+    click(widget.results.reset, widget.proofreading.tools[Tool.SPLIT])
     save("proofread", panel("Proofread"))
     viewer.close()
 

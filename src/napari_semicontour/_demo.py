@@ -4,7 +4,7 @@ import napari
 from qtpy.QtCore import QMargins, QTimer
 from qtpy.QtWidgets import QApplication
 
-from napari_semicontour._layers.marks import PLUGIN, TRAIN_WIDGET
+from napari_semicontour._names import PLUGIN, TRAIN_WIDGET
 
 
 def open_demo() -> napari.Viewer:

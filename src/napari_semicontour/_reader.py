@@ -2,46 +2,48 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
-from napari_semicontour._layers.marks import (
+from napari_semicontour._names import (
     APPLY_WIDGET,
     MODEL_SUFFIX,
     PLUGIN,
     PROJECT_SUFFIX,
     TRAIN_WIDGET,
 )
+from semicontour import InputError
 
-_NO_LAYERS: list[Any] = [(None,)]  # how a reader says that it succeeded without any
+if TYPE_CHECKING:
+    from napari_semicontour._workspace import Workspace
+
+NoLayers = list[tuple[None]]  # how a reader says that it leaves napari nothing to add
 
 
-def get_reader(path: str | list[str]) -> Callable[[str], list[Any]] | None:
+def get_reader(path: str | list[str]) -> Callable[[str], NoLayers] | None:
     if not isinstance(path, str):
         return None
     return {MODEL_SUFFIX: _read_model, PROJECT_SUFFIX: _read_project}.get(Path(path).suffix.lower())
 
 
-def _read_model(path: str) -> list[Any]:
-    from napari_semicontour._state.training import load_model
+def _read_model(path: str) -> NoLayers:
+    from napari_semicontour._actions.training import load_model
 
-    load_model(_state_with(APPLY_WIDGET), Path(path))
-    return _NO_LAYERS
-
-
-def _read_project(path: str) -> list[Any]:
-    from napari_semicontour._project.opening import read, take_over
-
-    opened = read(Path(path))
-    take_over(_state_with(TRAIN_WIDGET), opened)
-    return [tuple(layer) for layer in opened.layers] or _NO_LAYERS
+    load_model(_workspace_with(APPLY_WIDGET), Path(path))
+    return [(None,)]
 
 
-def _state_with(widget: str) -> Any:
-    """Open a widget, and return the state behind it."""
+def _read_project(path: str) -> NoLayers:
+    from napari_semicontour._actions.opening import open_project_now
+
+    open_project_now(_workspace_with(TRAIN_WIDGET), Path(path))
+    return [(None,)]
+
+
+def _workspace_with(widget: str) -> "Workspace":
+    """Open a widget, and return the workspace behind it."""
     import napari
 
-    from napari_semicontour._workbench import workbench_of
-    from semicontour._errors import InputError
+    from napari_semicontour._controller import controller_of
 
     viewer = napari.current_viewer()
     if viewer is None:
@@ -51,4 +53,4 @@ def _state_with(widget: str) -> Any:
     dock, _ = viewer.window.add_plugin_dock_widget(PLUGIN, widget, tabify=True)
     dock.show()
     dock.raise_()
-    return workbench_of(viewer).state
+    return controller_of(viewer).workspace

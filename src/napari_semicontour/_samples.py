@@ -1,7 +1,7 @@
 """File > Open Sample."""
 
 from napari_semicontour._layers.files import LayerData, image_layer
-from napari_semicontour._layers.looks import paint_look
+from napari_semicontour._layers.styles import paint_colours
 from semicontour._sample import SampleName, load_sample
 
 
@@ -19,6 +19,6 @@ def _layers(name: SampleName) -> list[tuple]:
     for k, (tile, image, paint) in enumerate(zip(*load_sample(name), strict=True)):
         layers.append(image_layer([image], name=tile, visible=k == 0))
         if paint is not None:
-            options = {"name": f"{tile} paint", "visible": k == 0, **paint_look()}
+            options = {"name": f"{tile} paint", "visible": k == 0, **paint_colours()}
             layers.append(LayerData(paint, options, "labels"))
     return [tuple(layer) for layer in layers]

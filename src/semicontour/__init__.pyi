@@ -1,3 +1,4 @@
+from ._editing import Corrections
 from ._errors import InputError
 from ._estimator import SemiContour
 from ._files import export, open_image, open_paint
@@ -6,6 +7,7 @@ from ._metrics import boundary_scores, object_scores, region_scores
 from ._objects import link_slices, measure
 
 __all__ = [
+    "Corrections",
     "Hierarchy",
     "InputError",
     "SemiContour",

@@ -4,14 +4,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
-from semicontour._editing import (
-    apply_corrections,
-    corrections_between,
-    corrections_to_paint,
-    delete,
-    merge,
-    split,
-)
+from semicontour._editing.operations import delete, merge, split
+from semicontour._editing.pins import apply_corrections, corrections_between
+from semicontour._editing.to_paint import corrections_to_paint
 from semicontour._errors import InputError
 from semicontour._inputs import read_paint
 
@@ -30,14 +25,12 @@ def same_objects(a, b):
     return len(pairs[0]) == len(np.unique(a)) == len(np.unique(b)) and ((a == 0) == (b == 0)).all()
 
 
-def test_a_stroke_merges_all_it_crosses_and_two_clicks_only_their_own():
-    labels, ends = columns(30, 60), at((9, 5), (9, 80))
-    assert same_objects(merge(labels, ends), columns())
-    assert merge(labels, ends, joined=False)[0, [5, 45, 80]].tolist() == [1, 2, 1]
+def test_only_the_objects_at_the_points_are_merged():
+    assert merge(columns(30, 60), at((9, 5), (9, 80)))[0, [5, 45, 80]].tolist() == [1, 2, 1]
 
 
-def test_a_stroke_from_outside_the_image_deletes_what_it_crosses():
-    assert delete(columns(30, 60), at((9, -40), (9, 35)))[0, [5, 45, 80]].tolist() == [0, 0, 3]
+def test_points_outside_the_image_are_passed_over():
+    assert delete(columns(30, 60), at((9, -4), (9, 35)))[0, [5, 45, 80]].tolist() == [1, 0, 3]
 
 
 @pytest.mark.parametrize(

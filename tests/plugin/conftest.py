@@ -1,5 +1,6 @@
 """The real training widget, on napari's viewer model (`rig`) or in a real window (`window`)."""
 
+import threading
 import time
 from pathlib import Path
 
@@ -10,11 +11,11 @@ from napari.utils.triangulation_backend import TriangulationBackend, set_backend
 from npe2 import PluginManifest
 from qtpy.QtWidgets import QApplication
 
-from napari_semicontour._state.training import adopt, apply_model
+from napari_semicontour._actions.segmenting import apply_model
 from napari_semicontour._widgets import dialogs
 from napari_semicontour._widgets.train import TrainWidget
+from semicontour import object_scores
 from semicontour._inputs import gather
-from semicontour._metrics import object_scores
 
 
 class Rig:
@@ -22,21 +23,21 @@ class Rig:
 
     def __init__(self, viewer, widget, monkeypatch):
         self.viewer, self.widget, self._monkeypatch = viewer, widget, monkeypatch
-        self.bench, self.state, self.layers = widget.bench, widget.bench.state, viewer.layers
+        self.controller, self.layers = widget.controller, viewer.layers
+        self.workspace, self.project = self.controller.workspace, self.controller.project
         widget.settings.form["preset"].value = "quick"
 
     def until(self, done):
         deadline = time.monotonic() + 300  # against a hang; the first run compiles
         while True:
             QApplication.processEvents()
-            self.widget.tick()
             if done():
                 return
-            assert time.monotonic() < deadline, f"Stuck at {self.state.work.progress}"
-            time.sleep(0.003)
+            assert time.monotonic() < deadline, f"Stuck at {self.message}"
+            time.sleep(0.001)
 
     def settle(self):
-        self.until(lambda: self.bench.idle)
+        self.until(lambda: self.controller.idle)
 
     def click(self, button, answer=None, *, fails=False):
         """Press a button or menu item, giving `answer` to any file dialog."""
@@ -46,15 +47,15 @@ class Rig:
         assert button.isEnabled()
         button.trigger() if hasattr(button, "trigger") else button.click()
         self.settle()
-        assert self.state.failed == fails, self.message
+        assert self.project.message.failed == fails, self.message
 
     def train(self, **options):
         self.click(self.widget.run.start, **options)
 
     def apply(self, model):
         """Get results from a model that is trained already."""
-        adopt(self.state, model)
-        apply_model(self.state)
+        self.project.use_model(model)
+        self.controller.do(apply_model, self.workspace)
         self.settle()
 
     def menu(self, name, text, answer=None, **options):
@@ -62,13 +63,29 @@ class Rig:
         self.settle()
         project = self.widget.project
         menu = {"Open": project.open_menu, "Save": project.save_menu}.get(name)
-        items = (menu or self.widget.images.menu_for(self.entry(name))).actions()
+        items = (menu or self.widget.images.menu_for(self.image(name))).actions()
         items += [inner for item in items if item.menu() for inner in item.menu().actions()]
         self.click(next(item for item in items if item.text() == text), answer, **options)
 
-    def entry(self, name):
+    def image(self, name):
         self.settle()
-        return next(entry for entry in self.state.catalog.entries if entry.name == name)
+        return next(image for image in self.project.images if image.name == name)
+
+    def paint_on(self, name):
+        """Return the first paint of the image `name` as training gets it."""
+        snapshot = self.project.snapshot(self.image(name))
+        return snapshot.on_grid(snapshot.paint[0].data)
+
+    def objects(self, name="b"):
+        return self.layers[f"{name} segments"].data
+
+    def use(self, tool, *gestures):
+        """Take a proofreading tool, unless it is in hand, and make gestures with it."""
+        if self.controller.proofreader.tool != tool:
+            self.click(self.widget.proofreading.tools[tool])
+        for gesture in gestures:
+            self.controller.proofreader.gesture(gesture)
+        self.settle()
 
     def choose(self, row):
         self.settle()
@@ -83,6 +100,12 @@ class Rig:
         return {item.text(0): item.text(1) for item in items}
 
     @property
+    def warnings(self):
+        tree = self.widget.images.list
+        items = map(tree.topLevelItem, range(tree.topLevelItemCount()))
+        return {item.text(0): item.child(0).text(0) for item in items if item.childCount()}
+
+    @property
     def message(self):
         return self.widget.run.message.text()
 
@@ -92,16 +115,19 @@ class Rig:
         return found.shape == truth.shape and object_scores([found], [truth]).f1 >= level
 
     def close(self):
-        for lane in self.bench.lanes:
-            if lane is not self.state.disk:
-                lane.cancel()
-        while any(lane.thread_alive for lane in self.bench.lanes):
-            time.sleep(0.003)
+        self.controller.jobs.cancel()
+        self.until(lambda: self.controller.idle and not any(map(is_a_job, threading.enumerate())))
+
+
+def is_a_job(thread):
+    return thread.name.startswith("semicontour job")
 
 
 @pytest.fixture(autouse=True)
 def own_recovery_folder(tmp_path, monkeypatch):
     monkeypatch.setattr("platformdirs.user_state_path", lambda *_, **__: tmp_path / "state")
+    for wait in ("INTERVAL", "AFTER_PREVIEW"):
+        monkeypatch.setattr(f"napari_semicontour._actions.recovery.{wait}", 0)
 
 
 @pytest.fixture(autouse=True)
@@ -113,6 +139,7 @@ def no_compiling_for_shapes():
 
 @pytest.fixture
 def make_rig(qtbot, monkeypatch):
+    monkeypatch.setattr("napari_semicontour._controller.warm_up", lambda: None)
     rigs = []
 
     def make(viewer=None, widget=None):
@@ -147,7 +174,13 @@ def napari_plugin(make_napari_viewer, npe2pm):
 
 
 @pytest.fixture
-def jobs(monkeypatch):
+def in_this_process(monkeypatch):
+    """Jobs compute on threads, as they do for lazy arrays, where a test can watch the core."""
+    monkeypatch.setattr("napari_semicontour._jobs.worker.MAX_SENT", -1)
+
+
+@pytest.fixture
+def jobs(monkeypatch, in_this_process):
     """What each training was given, as the core understood it."""
     seen = []
 

@@ -14,12 +14,14 @@ from unittest.mock import patch
 import numpy as np
 import tifffile
 from napari.components import ViewerModel
+from qtpy.QtWidgets import QApplication
 
-from napari_semicontour._project.records import VERSION
-from napari_semicontour._state.files import open_images
-from napari_semicontour._state.settings import Cut, Training
-from napari_semicontour._state.training import train
-from napari_semicontour._workbench import Workbench
+from napari_semicontour._actions.files import open_images
+from napari_semicontour._actions.training import train
+from napari_semicontour._controller import Controller
+from napari_semicontour._project_file.records import VERSION
+from napari_semicontour._settings import Cut, Training
+from napari_semicontour._tools.proofreading import Tool
 from semicontour._forest.grow import Growth
 from semicontour._training.recipe import PRESETS, Stage
 from tests.conftest import synthetic_cells
@@ -35,30 +37,32 @@ def main():
     tifffile.imwrite(FOLDER / "a.tif", images[0], compression="zlib")
     tifffile.imwrite(FOLDER / "b-truth.tif", second.truth.astype(np.uint8), compression="zlib")
     viewer = ViewerModel()
-    bench = Workbench(viewer)
+    app = QApplication([])
+    controller = Controller(viewer)
+    workspace, project = controller.workspace, controller.project
 
     def do(action, *args, **options):
-        action(*args, **options)
-        bench.tick()
-        while not bench.idle:
+        controller.do(action, *args, **options)
+        while not controller.idle:
             time.sleep(0.01)
-            bench.tick()
-        assert not bench.state.failed, bench.state.message
+            app.processEvents()
+        assert not project.message.failed, project.message.text
 
-    bench.state.training, bench.state.cut = Training(preset="quick"), Cut(min_size=10)
-    do(open_images, bench.state, [FOLDER / "a.tif"])
+    project.training, project.cut = Training(preset="quick"), Cut(min_size=10)
+    do(open_images, workspace, [FOLDER / "a.tif"])
     do(viewer.add_labels, first.paint, name="strokes")
     do(viewer.add_image, images[1], name="b", scale=(0.5, 0.25), units="um")
     do(viewer.add_shapes, [[(1, 1), (1, 5), (5, 5)]], shape_type="path", name="loose")
-    do(bench.state.catalog.tie, viewer.layers["loose"], None)
-    with patch.dict(PRESETS, quick=SMALL):
-        do(train, bench.state)
-    do(bench.choose, bench.state.catalog.entries[1])
-    do(bench.proofreader.pick, "merge")
-    do(bench.proofreader.gesture, [(36, 36), (36, 60)])
-    do(bench.proofreader.pick, "delete")
-    do(bench.proofreader.gesture, [(60, 60)])
-    do(bench.recovery.save_project, FOLDER / "cells.semicontour-project")
+    do(project.paint[-1].give_to, None)
+    in_this_process = patch("napari_semicontour._jobs.worker.MAX_SENT", -1)
+    with patch.dict(PRESETS, quick=SMALL), in_this_process:
+        do(train, workspace)
+    do(controller.choose, project.images[1])
+    do(controller.proofreader.pick, Tool.MERGE)
+    do(controller.proofreader.gesture, [(36, 36), (36, 60)])
+    do(controller.proofreader.pick, Tool.DELETE)
+    do(controller.proofreader.gesture, [(60, 60)])
+    do(controller.recovery.save_project, FOLDER / "cells.semicontour-project")
 
 
 if __name__ == "__main__":

@@ -11,14 +11,10 @@ from numpy.testing import assert_allclose, assert_array_equal
 from qtpy.QtCore import Qt
 from scipy import ndimage
 
-from napari_semicontour._layers.marks import mark
+from napari_semicontour._layers.metadata import read_from
+from napari_semicontour._tools.proofreading import Tool
 
 BLANK = np.zeros((32, 32), np.uint8)
-
-
-def paint_on_image(rig, name):
-    inputs = rig.entry(name).inputs()
-    return inputs.on_grid(inputs.paints[0][0])
 
 
 def test_images_of_one_size_each_get_their_paint_and_the_user_can_change_it(rig):
@@ -130,7 +126,7 @@ def test_outputs_lie_exactly_on_their_image_also_after_it_moves(rig, cells, cell
     image = rig.viewer.add_image(cells.image, name="a", affine=affine, units="um", **place)
     rig.apply(cells_model)
     rig.click(rig.widget.painting.brushes[1])
-    assert_allclose(rig.entry("a").grid.to_world((30, 100)), image.data_to_world((30, 100)))
+    assert_allclose(rig.image("a").grid.to_world((30, 100)), image.data_to_world((30, 100)))
     for names in (["a paint", "a segments"], ["a segments", "a contours"]):
         for layer in (rig.layers[name] for name in names):
             assert_allclose(layer.data_to_world((30, 100)), image.data_to_world((30, 100)))
@@ -154,7 +150,7 @@ def test_paint_on_another_grid_is_resampled(rig, grid):
     rig.viewer.add_labels(
         data, name="a paint", scale=[scale] * 2, translate=[shift] * 2, units=unit
     )
-    assert_array_equal(paint_on_image(rig, "a"), expected)
+    assert_array_equal(rig.paint_on("a"), expected)
 
 
 @pytest.mark.parametrize(
@@ -172,13 +168,13 @@ def test_a_mask_without_the_scale_of_its_image_is_laid_on_it_in_one_click(rig, c
     rig.viewer.add_image(cells.image, name="a", scale=(3, 2), translate=(9, 9), units="um")
     rig.viewer.add_labels(cells.paint, name="a paint")
     rig.menu("a", "Stretch a paint over this image")
-    assert_array_equal(paint_on_image(rig, "a"), cells.paint)
+    assert_array_equal(rig.paint_on("a"), cells.paint)
 
 
 def test_results_that_were_saved_and_opened_again_are_no_input(rig):
     for name, kind in (("a_contours", "image"), ("a_segments", "labels"), ("a", "image")):
         rig.viewer.add_layer(
-            Layer.create(BLANK + 1, {"name": name, "metadata": mark(path=f"{name}.tif")}, kind)
+            Layer.create(BLANK + 1, {"name": name, "metadata": read_from(f"{name}.tif")}, kind)
         )
     assert rig.rows == {"a_contours": "left out", "a": "unlabeled"}
 
@@ -197,7 +193,7 @@ def test_a_multiscale_image_is_used_at_the_finest_level_or_the_chosen_one(rig, c
 
 @pytest.mark.parametrize("wrap", [da.from_array, zarr.array])
 def test_a_large_lazy_layer_has_lazy_results(rig, cells, cells_model, monkeypatch, wrap, tmp_path):
-    monkeypatch.setattr("napari_semicontour._layers.images.MAX_PIXELS", 128**2)
+    monkeypatch.setattr("napari_semicontour._layers.pixels.MAX_PIXELS", 128**2)
     data = wrap(np.stack([cells.image] * 2), chunks=(1, 64, 64))
     image = rig.viewer.add_image(data, name="a")
     rig.apply(cells_model)
@@ -211,7 +207,7 @@ def test_a_large_lazy_layer_has_lazy_results(rig, cells, cells_model, monkeypatc
     )
     rig.click(rig.widget.export.export, tmp_path)
     assert len((tmp_path / "objects.csv").read_text().splitlines()) == 1 + 2 * found.max()
-    rig.click(rig.widget.proofreading.tools["merge"], fails=True)
+    rig.click(rig.widget.proofreading.tools[Tool.MERGE], fails=True)
     assert "too large to proofread" in rig.message
 
 

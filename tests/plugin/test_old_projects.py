@@ -12,7 +12,7 @@ def test_a_project_of_format_1_opens(rig):
     assert rig.rows == {"a": "strokes", "b": "unlabeled"} and "out of date" not in rig.message
     assert_array_equal(rig.layers["a"].data, tifffile.imread(folder / "a.tif"))
     assert_array_equal(rig.layers["loose"].data, [[(1, 1), (1, 5), (5, 5)]])
-    assert (rig.state.training.preset, rig.state.cut.min_size) == ("quick", 10)
+    assert (rig.project.training.preset, rig.project.cut.min_size) == ("quick", 10)
     objects = rig.layers["b segments"]
     assert rig.finds("b", tifffile.imread(folder / "b-truth.tif"), level=0.7)
     assert objects.data[36, 36] == objects.data[36, 60] > objects.data[60, 60] == 0

@@ -9,21 +9,20 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from napari.layers import Image, Layer
+from napari.layers import Image
 
 from napari_semicontour._layers.grid import Grid
-from napari_semicontour._project import archive
-from napari_semicontour._project.opening import read
-from napari_semicontour._project.records import (
+from napari_semicontour._project_file import archive
+from napari_semicontour._project_file.layers import read_contents
+from napari_semicontour._project_file.records import (
     ChannelRecord,
     ImageRecord,
     Outline,
     PaintRecord,
     Patch,
-    Project,
+    ProjectRecord,
 )
-from semicontour._editing import apply_corrections
-from semicontour._errors import InputError
+from semicontour import Corrections, InputError
 
 ODD = [None, True, -1, 0, 1, 3, 9, 2**31, 10**30, 1e300, float("nan"), "", "x", "2**9**9", [], {}]
 
@@ -39,7 +38,7 @@ def whole(path):
     grid, patch = Grid.of(Image(pixels)), Patch(origin=(2, 2), values=np.ones((3, 3), np.int32))
     channels = [ChannelRecord(name="a", grid=grid, pixels=pixels)]
     outline = Outline(kind="line", vertices=np.array([(0, 0), (5, 5)], np.float32))
-    project = Project(
+    project = ProjectRecord(
         images=[ImageRecord(key=key, channels=channels, shape=(8, 8), edits=[[patch]])],
         paint=[
             PaintRecord(name="p", grid=grid, image=key, dtype="int32", patches=[patch]),
@@ -70,15 +69,19 @@ def places(node):
             yield from places(node[key])
 
 
+def read(path):
+    """Return the layers of a project, images first."""
+    contents = read_contents(path)
+    return [x for _, layers in contents.images for x in layers] + [x for _, x in contents.paint]
+
+
 def open_fully(path):
-    opened = read(path)
-    for data, options, kind in opened.layers:
-        Layer.create(data, options, kind)
-        told = options["metadata"]["semicontour"].get("entry")
-        for shape, edits in told["fields"]["edits_by_shape"].items() if told else ():
-            if shape == data.shape:
-                apply_corrections(np.ones(shape, int), [c for edit in edits for c in edit])
-    return opened
+    for layer in read(path):
+        layer.create()
+    for image, _ in read_contents(path).images:
+        if image.shape == image.channels[0].grid.shape:
+            edits = [[(patch.origin, patch.values) for patch in edit] for edit in image.edits]
+            Corrections(edits).apply(np.ones(image.shape, int))
 
 
 @settings(max_examples=100)
@@ -88,7 +91,7 @@ def test_damaged_bytes_are_refused_or_do_no_harm(path, whole, data):
     rest = whole[at + 1 :] if data.draw(st.booleans()) else b""
     path.write_bytes(whole[:at] + data.draw(st.binary(min_size=1, max_size=1)) + rest)
     with suppress(InputError):
-        layers = read(path).layers
+        layers = read(path)
         assert [layers[0].data.sum(), layers[1].data.sum()] == [2016, 9]
 
 
@@ -131,7 +134,7 @@ def test_the_limit_counts_every_use_of_an_array(path, whole, monkeypatch):
     index = index_of(whole)
     index["images"][0]["channels"] *= 100
     rewrite(path, whole, index)
-    assert len(read(path).layers) == 102
+    assert len(read(path)) == 102
     monkeypatch.setattr(archive, "MAX_UNPACKED", len(json.dumps(index)) + 64 * 50)
     with pytest.raises(InputError, match="past the limit"):
         read(path)

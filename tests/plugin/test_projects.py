@@ -8,7 +8,9 @@ import pytest
 import tifffile
 from numpy.testing import assert_allclose, assert_array_equal
 
-from napari_semicontour._project.recovery import recoverable
+from napari_semicontour._actions.recovery import recoverable
+from napari_semicontour._project_file.archive import read_project
+from napari_semicontour._tools.proofreading import Tool
 
 NAME = "cells.semicontour-project"
 
@@ -30,8 +32,8 @@ def test_a_moved_project_opens_with_all_that_was_in_it(rig, make_rig, folder, tm
     rig.train()
     rig.widget.proofreading.min_size.setValue(40)
     rig.choose(1)
-    rig.click(rig.widget.proofreading.tools["delete"])
-    rig.bench.proofreader.gesture([(60, 60)])
+    rig.click(rig.widget.proofreading.tools[Tool.DELETE])
+    rig.controller.proofreader.gesture([(60, 60)])
     rig.menu("Save", "Project")
     moved = shutil.move(folder, tmp_path / "elsewhere")
 
@@ -62,7 +64,7 @@ def test_missing_images_are_named_kept_and_relinked(make_rig, folder, tmp_path, 
     rig.click(rig.widget.project.locate, tmp_path / "small.tif", fails=True)
     assert "(50, 128)" in rig.message
     rig.click(rig.widget.project.locate, moved / "a.tif")
-    assert rig.rows == {"a": "strokes", "b": "unlabeled"} and not rig.state.missing
+    assert rig.rows == {"a": "strokes", "b": "unlabeled"} and not rig.project.missing
 
     first.viewer.add_image(cells.image, name="a")
     assert (
@@ -88,7 +90,10 @@ def test_channels_shapes_places_and_changed_pixels_come_back(rig, make_rig, tmp_
     again = make_rig()
     again.menu("Open", "Project…", tmp_path / NAME)
     assert again.rows == {"a (2 channels)": "a shapes", "b": "left out"}
-    assert again.entry("a").ties[0].complete and not again.entry("b").ties
+    assert [(p.complete, p.image) for p in again.project.paint] == [
+        (True, again.image("a")),
+        (False, None),
+    ]
     for layer in rig.layers:
         other, point = again.layers[layer.name], (3,) * layer.ndim
         assert_array_equal(other.data, layer.data)
@@ -118,8 +123,7 @@ def test_a_damaged_model_does_not_keep_the_paint_from_opening(make_rig, folder, 
 
 
 @pytest.mark.parametrize("image_is_open", [False, True])
-def test_paint_is_recovered_after_a_crash(rig, make_rig, folder, cells, image_is_open, monkeypatch):
-    monkeypatch.setattr("napari_semicontour._project.recovery.INTERVAL", 0)
+def test_paint_is_recovered_after_a_crash(rig, make_rig, folder, cells, image_is_open):
     assert not recoverable()  # all is saved
     rig.layers["strokes"].paint((100, 100), 2)
     rig.settle()
@@ -130,11 +134,10 @@ def test_paint_is_recovered_after_a_crash(rig, make_rig, folder, cells, image_is
     again.click(again.widget.project.recover)
     assert again.rows == {"a": "strokes", "b": "unlabeled"}
     assert_array_equal(again.layers["strokes"].data, rig.layers["strokes"].data)
-    assert again.state.project_path is None and make_rig().bench.recovery.offered is None
+    assert again.project.path is None and make_rig().controller.recovery.offered is None
 
 
-def test_a_deleted_paint_layer_can_be_recovered(painted, make_rig, monkeypatch):
-    monkeypatch.setattr("napari_semicontour._project.recovery.INTERVAL", 0)
+def test_a_deleted_paint_layer_can_be_recovered(painted, make_rig):
     lost = painted.layers["a paint"]
     lost.paint((100, 100), 2)
     painted.layers.remove(lost)
@@ -152,7 +155,7 @@ def test_with_nowhere_to_keep_a_copy_work_goes_on(make_rig, tmp_path, cells):
     rig.viewer.add_image(cells.image, name="a")
     rig.viewer.add_labels(cells.paint, name="a paint")
     rig.settle()
-    assert "Save often" in rig.message and not rig.state.failed
+    assert "Save often" in rig.message and not rig.project.message.failed
 
 
 def test_an_emptied_viewer_does_not_save_over_its_project(rig, folder, tmp_path):
@@ -161,3 +164,67 @@ def test_an_emptied_viewer_does_not_save_over_its_project(rig, folder, tmp_path)
     rig.viewer.add_image(np.eye(9), name="other")
     rig.menu("Save", "Project", tmp_path / NAME)
     assert (folder / NAME).read_bytes() == before and (tmp_path / NAME).exists()
+
+
+def test_opening_a_project_over_its_own_layers_doubles_nothing(rig, folder, cells_model, tmp_path):
+    rig.apply(cells_model)
+    rig.choose(1)
+    rig.use(Tool.DELETE, [(60, 60)])
+    rig.menu("Save", "Project")
+    rig.use(Tool.DELETE, [(36, 36)])
+    rig.click(rig.widget.export.export, tmp_path / "before")
+    layers = list(rig.layers)
+    rig.menu("Open", "Project…", folder / NAME)
+    rig.menu("Open", "Folder of images…", folder / "images")
+    assert list(rig.layers) == layers and len(rig.image("b").edits) == 2
+    rig.click(rig.widget.export.export, tmp_path / "after")
+    tables = [(tmp_path / when / "objects.csv").read_text() for when in ("before", "after")]
+    assert tables[0] == tables[1]
+
+
+def test_a_project_finds_its_open_images_by_their_pixels(rig, make_rig, folder, cells, other_cells):
+    rig.layers["a"].scale, rig.layers["a"].units = (2, 2), "um"
+    rig.menu("Save", "Project")
+    again = make_rig()
+    again.viewer.add_image(cells.image.copy(), name="renamed")
+    again.viewer.add_labels(np.eye(128, dtype=np.uint8), name="renamed paint")
+    again.viewer.add_image(other_cells.image[::-1], name="b")  # a namesake, and no more
+    again.menu("Open", "Project…", folder / NAME)
+    assert again.rows == {
+        "renamed": "renamed paint, strokes",
+        "b": "unlabeled",
+        "b [1]": "unlabeled",
+    }
+    for name in ("renamed", "renamed paint", "strokes"):
+        assert tuple(again.layers[name].scale) == (2, 2)
+
+
+def test_an_open_image_keeps_a_pixel_size_that_the_project_lacks(make_rig, folder, cells):
+    again = make_rig()
+    again.viewer.add_image(cells.image, name="a", scale=(3, 3), units="nm")
+    again.menu("Open", "Project…", folder / NAME)
+    assert tuple(again.layers["a"].scale) == (3, 3)
+    assert_array_equal(again.paint_on("a"), cells.paint)
+
+
+def test_each_position_of_a_file_is_an_image_that_a_project_finds_again(
+    rig, make_rig, cells, other_cells, tmp_path
+):
+    with tifffile.TiffWriter(tmp_path / "a.ome.tif") as file:
+        for name, one in (("left", cells), ("right", other_cells)):
+            file.write(one.image, metadata={"Name": name})
+    rig.menu("Open", "Folder of images…", tmp_path)
+    rig.viewer.add_labels(other_cells.paint, name="a_right paint")
+    rows = {"a_left": "unlabeled", "a_right": "a_right paint"}
+    assert rig.rows == rows
+    rig.menu("Save", "Project", tmp_path / NAME)
+    assert all(x.channels[0].pixels is None for x in read_project(tmp_path / NAME)[0].images)
+    for moved in (False, True):
+        again = make_rig()
+        again.menu("Open", "Project…", tmp_path / NAME)
+        if moved:
+            again.click(again.widget.project.locate, tmp_path / "b.ome.tif")
+        else:
+            (tmp_path / "a.ome.tif").rename(tmp_path / "b.ome.tif")
+        assert again.rows == rows
+        assert_array_equal(again.layers["a_right"].data, other_cells.image)

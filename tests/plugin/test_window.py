@@ -8,9 +8,10 @@ from qtpy.QtOpenGLWidgets import QOpenGLWidget
 from qtpy.QtTest import QTest
 from qtpy.QtWidgets import QApplication, QPushButton, QScrollArea
 
-from napari_semicontour._project.archive import read_project
-from napari_semicontour._project.recovery import recoverable
+from napari_semicontour._actions.recovery import recoverable
+from napari_semicontour._project_file.archive import read_project
 from napari_semicontour._samples import nuclei
+from napari_semicontour._tools.proofreading import Tool
 
 
 def drag(rig, *points):
@@ -43,9 +44,9 @@ def test_paint_train_and_proofread_with_the_mouse_then_close_during_a_run(window
     rig.click(next(b for b in widget.findChildren(QPushButton) if b.text() == "Train"))
     assert rig.finds("a", cells.truth) and rig.layers.selection.active is paint
 
-    rig.click(widget.proofreading.tools["merge"])
+    rig.click(widget.proofreading.tools[Tool.MERGE])
     drag(rig, (36, 36), (36, 48), (36, 60))
-    rig.click(widget.proofreading.tools["delete"])
+    rig.click(widget.proofreading.tools[Tool.DELETE])
     drag(rig, (84, 84))
     objects = rig.layers["a segments"].data
     assert objects[36, 36] == objects[36, 60] and objects[84, 84] == 0
@@ -58,13 +59,30 @@ def test_paint_train_and_proofread_with_the_mouse_then_close_during_a_run(window
     assert objects[36, 36] == objects[36, 60] and objects[84, 84] > 0
 
     rig.click(widget.painting.brushes[2])
-    assert rig.bench.proofreader.tool is None
+    assert rig.controller.proofreader.tool is None
     widget.run.start.click()
     paint.paint((120, 120), 2)
     rig.viewer.close()
-    assert not rig.state.work.busy
+    assert not rig.controller.jobs.foreground
     rig.close()
     assert (read_project(recoverable()[0])[0].paint[0].patches[0].values == 2).any()
+
+
+def test_the_mouse_paints_and_proofreads_where_it_points_when_units_differ(
+    window, cells, cells_model
+):
+    rig = window
+    rig.viewer.add_image(cells.image[:40, :40], name="em", units="nm")
+    rig.viewer.add_image(cells.image, name="a", units="um")
+    rig.choose(0)
+    rig.choose(1)
+    rig.apply(cells_model)
+    rig.click(rig.widget.painting.brushes[3])
+    drag(rig, (60_000, 84_000))
+    assert rig.paint_on("a")[60, 84] == 3
+    rig.click(rig.widget.proofreading.tools[Tool.DELETE])
+    drag(rig, (36_000, 60_000))
+    assert rig.objects("a")[36, 60] == 0 < rig.objects("a")[60, 36]
 
 
 def test_the_sample_opens_tied_and_the_widget_fits_a_small_screen(window, napari_plugin):
@@ -93,14 +111,14 @@ def test_dropped_models_and_projects_open(window, napari_plugin, cells, cells_mo
     rig.viewer.add_image(cells.image, name="a")
     rig.viewer.open(tmp_path / "m.semicontour", plugin=plugin)
     apply = rig.viewer.window.add_plugin_dock_widget(plugin, "Apply a model")[1]
-    rig.until(lambda: rig.state.model is not None and apply.run.start.isEnabled())
+    rig.until(lambda: rig.project.model is not None and apply.run.start.isEnabled())
     rig.click(apply.run.start)
     assert apply.model.name.text() == "m.semicontour"
     assert_array_equal(rig.layers["a segments"].data, cells_model.predict(cells.image))
 
     rig.menu("Save", "Project", tmp_path / "p.semicontour-project")
     rig.layers.clear()
-    rig.state.model = None
+    rig.project.model = None
     rig.viewer.open(tmp_path / "p.semicontour-project", plugin=plugin)
     rig.settle()
     assert_array_equal(rig.layers["a segments"].data, cells_model.predict(cells.image))

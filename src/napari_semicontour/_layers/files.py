@@ -1,33 +1,46 @@
 """Image files as layers, through the core's readers, which know channels and pixel sizes."""
 
-from dataclasses import replace
 from itertools import cycle
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
+from napari.layers import Layer
 
-from napari_semicontour._layers.grid import NO_UNIT, Grid, known_unit
-from napari_semicontour._layers.images import as_dask, is_large
-from napari_semicontour._layers.marks import mark
-from semicontour._errors import InputError
+import semicontour
+from napari_semicontour._layers.grid import NO_UNIT, known_unit
+from napari_semicontour._layers.metadata import read_from
+from napari_semicontour._layers.pixels import Array, CheckedArray, as_dask, is_large, middle_of
+from semicontour import InputError
+from semicontour._bridge.files import image_name
 
 if TYPE_CHECKING:
-    from semicontour._files import Geometry, ImageFile
+    from semicontour._bridge.files import ImageFile
 
 Channel = tuple[int, int]  # an axis of the file, and the index along it
 COLOURS = ("green", "magenta", "cyan", "yellow", "red", "blue")
+MAX_CHANNELS = 256  # that are searched for a layer's pixels
 
 
 class LayerData(NamedTuple):
-    """A layer as napari takes it from samples and readers."""
+    """A layer as napari takes it from samples and readers. A thread may prepare one."""
 
-    data: Any
-    options: dict[str, Any]
+    data: Array | list[Array]
+    options: dict[str, object]
     kind: str
 
+    def create(self, **options: object) -> Layer:
+        return Layer.create(self.data, self.options | options, self.kind)
 
-def image_layer(levels: list[Any], **options: Any) -> LayerData:
+
+class FileLayers(NamedTuple):
+    """An image file, with a layer for each channel."""
+
+    channels: list[LayerData]
+    names_its_axes: bool
+
+
+def image_layer(levels: list[Array], **options: object) -> LayerData:
     """Describe an Image layer, given its resolutions from the finest down."""
     multiscale = len(levels) > 1
     if "contrast_limits" not in options and not options.get("rgb"):
@@ -37,31 +50,25 @@ def image_layer(levels: list[Any], **options: Any) -> LayerData:
     )
 
 
-def layers_of_file(path: Path, key: str) -> list[LayerData]:
-    """Read a file as one layer for each channel. `key` is for their entry."""
-    from semicontour._files import image_name, open_image
-
-    file, name = open_image(path), image_name(path)
+def layers_of_file(path: Path) -> FileLayers:
+    file, name = semicontour.open_image(path), image_name(path)
     axis = file.channel_axis if isinstance(file.channel_axis, int) else None
     rgb = len(file.shape) > 2 and file.shape[-1] in (3, 4) and file.axes[-1] in "CQ"
-    channels: list[Any] = [None]
+    channels: list[Channel | None] = [None]
     if axis is not None and not rgb:
         channels = [(axis, index) for index in range(file.shape[axis])]
     layers = []
     for k, (channel, colour) in enumerate(zip(channels, cycle(COLOURS))):
         levels = levels_of(file, channel)
-        entry = {"fields": {"key": key, "arranged": "Q" not in file.axes}, "channel": k > 0}
-        options = _placement(file.geometry, levels[0].ndim - rgb)
+        options = _placement(file, len(levels[0].shape) - rgb)
         if channel is not None:
             options |= {"colormap": colour, "blending": "additive" if k else "translucent"}
         options["name"] = f"{name} [{k}]" if k else name
-        layers.append(
-            image_layer(levels, rgb=rgb, metadata=mark(path=str(path), entry=entry), **options)
-        )
-    return layers
+        layers.append(image_layer(levels, rgb=rgb, metadata=read_from(str(path)), **options))
+    return FileLayers(layers, "Q" not in file.axes)
 
 
-def levels_of(file: "ImageFile", channel: Channel | None = None) -> list[Any]:
+def levels_of(file: "ImageFile", channel: Channel | None = None) -> list[Array]:
     """Return a file's resolutions, or those of one channel. All but small files stay lazy."""
     key = () if channel is None else (slice(None),) * channel[0] + (channel[1],)
     if not file.coarser and not is_large(file.shape):
@@ -69,47 +76,36 @@ def levels_of(file: "ImageFile", channel: Channel | None = None) -> list[Any]:
     return [as_dask(level)[key] for level in (file.data, *file.coarser)]
 
 
-def pyramid(path: Path) -> list[Any]:
-    from semicontour._files import open_image
+def result_levels(path: Path, shape: tuple[int, ...]) -> list[Array]:
+    """Open a result lazily, with the axes of length one in `shape`, which files do not keep."""
+    file = semicontour.open_image(path)
+    levels = map(as_dask, (file.data, *file.coarser))
+    key = tuple(None if size == 1 else slice(None) for size in shape[:-2])
+    return [level[key] for level in levels]
 
-    file = open_image(path)
-    return [as_dask(level) for level in (file.data, *file.coarser)]
 
-
-def find_in_file(path: str, data: Any) -> tuple[bool, Channel | None]:
+def find_in_file(path: str, data: Array) -> tuple[bool, Channel | None]:
     """Tell whether reading `path` gives `data` back, and if only as a channel, as which."""
-    from semicontour._files import open_image
-
     try:
-        file = open_image(path)
-        expected = np.asarray(data[_middle(data.shape)])
+        file = semicontour.open_image(path)
+        expected = CheckedArray(data, path)[middle_of(data.shape)]
         options: list[Channel | None] = [None] if file.shape == data.shape else []
         for axis, size in enumerate(file.shape):
             if file.shape[:axis] + file.shape[axis + 1 :] == data.shape:
-                options += [(axis, index) for index in range(min(size, 256))]
+                options += [(axis, index) for index in range(min(size, MAX_CHANNELS))]
         for channel in options:
-            key: list[Any] = list(_middle(data.shape))
+            key: list[slice | int] = list(middle_of(data.shape))
             if channel is not None:
                 key.insert(*channel)
             if np.array_equal(file.data[tuple(key)], expected, equal_nan=True):
                 return True, channel
-    except InputError:
+    except (InputError, OSError):
         pass
     return False, None
 
 
-def geometry_of(grid: Grid) -> "Geometry":
-    """Return the calibration that a file needs to lie where `grid` does, rotation aside."""
-    from semicontour._files.geometry import calibrate, unit_ratio
-
-    stack = ["T" if unit_ratio(unit, "s") else "Z" for unit in grid.units[:-2]]
-    axes = [*("TZ" if len(stack) > 1 else stack), "Y", "X"]
-    facts = (grid.steps, grid.units, grid.matrix[:-1, -1])
-    geometry = calibrate(*(dict(zip(axes[::-1], x[::-1], strict=False)) for x in facts))
-    return replace(geometry, axes="".join(axes[:-2]))
-
-
-def _placement(geometry: "Geometry", ndim: int) -> dict[str, Any]:
+def _placement(file: "ImageFile", ndim: int) -> dict[str, object]:
+    geometry = file.geometry
     axes = f"{geometry.axes}YX".rjust(ndim, "Q")
     units = [geometry.time_unit if axis == "T" else geometry.unit for axis in axes]
     return {
@@ -122,16 +118,10 @@ def _placement(geometry: "Geometry", ndim: int) -> dict[str, Any]:
     }
 
 
-def _middle(shape: tuple[int, ...]) -> tuple[slice, ...]:
-    """Up to 512 x 512 pixels from the middle, of up to four slices or channels."""
-    first = len(shape) - (3 if len(shape) > 2 and shape[-1] <= 4 else 2)
-    reach = [2 if axis < first else 256 for axis in range(len(shape))]
-    return tuple(slice(max(0, n // 2 - r), n // 2 + r) for n, r in zip(shape, reach, strict=True))
-
-
-def _contrast(data: Any) -> tuple[float, float]:
+def _contrast(data: Array) -> tuple[float, float]:
     """napari's own limits reach to the brightest pixel, which leaves most micrographs dark."""
-    values = np.asarray(data if isinstance(data, np.ndarray) else data[_middle(data.shape)]).ravel()
+    part = data if isinstance(data, np.ndarray) else data[middle_of(data.shape)]
+    values = np.asarray(part).ravel()
     values = values[:: 1 + values.size // 10**6].astype(float)
     values = values[np.isfinite(values)]
     low, high = np.percentile(values, [0.1, 99.7]) if values.size else (0, 1)

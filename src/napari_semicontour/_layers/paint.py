@@ -2,15 +2,17 @@
 
 import zlib
 from dataclasses import dataclass, replace
-from typing import Any, Self, TypeAlias
+from typing import Self, TypeAlias
 
 import numpy as np
 from napari.layers import Labels, Shapes
 from numpy.typing import NDArray
 
-from napari_semicontour._layers.grid import Grid, box_corners, transform, unit_ratio
-from napari_semicontour._layers.images import is_large, level_data
-from semicontour._errors import InputError
+from napari_semicontour._layers.grid import Grid, box_corners, transform
+from napari_semicontour._layers.images import level_data
+from napari_semicontour._layers.pixels import Array, as_dask, is_large
+from semicontour import InputError
+from semicontour._bridge.paint import draw_outlines
 
 PaintLayer: TypeAlias = Labels | Shapes
 Outline = tuple[str, NDArray[np.float32]]  # napari's shape type, and (n, ndim) vertices
@@ -18,13 +20,13 @@ Outline = tuple[str, NDArray[np.float32]]  # napari's shape type, and (n, ndim) 
 MAX_OUTSIDE = 0.1  # with more of its paint off the image, a layer was made for another image
 
 
-@dataclass(frozen=True)
-class Paint:
+@dataclass(frozen=True, eq=False)
+class PaintData:
     """What a paint layer holds, for a thread to work on: `labels` or `outlines`."""
 
     name: str
     grid: Grid
-    labels: Any = None
+    labels: Array | None = None
     outlines: tuple[Outline, ...] = ()
 
     @classmethod
@@ -39,16 +41,16 @@ class Paint:
     @property
     def stays_lazy(self) -> bool:
         """Whether the labels are too large to be read whole."""
-        lazy = self.labels is not None and not isinstance(self.labels, np.ndarray)
-        return lazy and is_large(self.labels.shape)
+        labels = self.labels
+        return labels is not None and not isinstance(labels, np.ndarray) and is_large(labels.shape)
 
-    def frozen(self) -> Self:
+    def copied(self) -> Self:
         """Copy the labels, if they are small, so that the user can go on painting."""
         if self.labels is None or is_large(self.labels.shape):
             return self
         return replace(self, labels=np.array(self.labels))
 
-    def fingerprint(self) -> str:
+    def checksum(self) -> str:
         """Return a text that changes with the paint, and is empty if there is none."""
         if self.stays_lazy:
             return "unread"
@@ -63,7 +65,7 @@ class Paint:
             painted = painted or bool(part.any())
         return f"{checksum:08x}" if painted else ""
 
-    def on(self, grid: Grid, image: str, channel_axis: int | None = None) -> Any:
+    def on(self, grid: Grid, image: str, channel_axis: int | None = None) -> Array:
         """Return the paint as an array on `grid`, that of the image named `image`.
 
         Raises
@@ -76,31 +78,26 @@ class Paint:
             paint = self._through(channel_axis)
         if len(paint.grid.shape) != len(grid.shape):
             raise paint._refusal(grid, image, "has another number of axes than")
-        units = np.diag([*map(unit_ratio, paint.grid.units, grid.units), 1])
-        to_image = np.linalg.inv(grid.matrix) @ units @ paint.grid.matrix
+        to_image = paint.grid.to_grid(grid)
         if paint.labels is None:
             return paint._drawn(to_image, grid, image)
-        aligned = np.allclose(to_image, np.eye(len(to_image)), atol=1e-6)
-        if aligned and paint.grid.shape == grid.shape:
+        if _is_identity(to_image) and paint.grid.shape == grid.shape:
             return paint.labels
-        # Neither is meant for one corner of the image: its scale was more likely never set.
-        unplaced = aligned and np.less(paint.grid.shape, grid.shape).any()
-        unscaled = paint.grid.shape == grid.shape and not np.isclose(
-            abs(np.linalg.det(to_image)), 1
-        )
-        if paint.stays_lazy or unplaced or unscaled:
-            raise paint._refusal(grid, image, "is not on the grid of")
+        if fault := misfit(paint.grid, grid):
+            raise paint._refusal(grid, image, fault)
+        if paint.stays_lazy:
+            raise paint._refusal(grid, image, "is too large to be resampled onto")
         return paint._resampled(to_image, grid, image)
 
     def _through(self, axis: int) -> Self:
         """Paint on any channel is paint on the image."""
-        labels = None if self.labels is None else np.max(self.labels, axis)
+        labels = self.labels
+        if labels is not None:
+            labels = (as_dask(labels) if self.stays_lazy else np.asarray(labels)).max(axis)
         outlines = tuple((kind, np.delete(points, axis, 1)) for kind, points in self.outlines)
         return replace(self, grid=self.grid.without(axis), labels=labels, outlines=outlines)
 
-    def _drawn(self, to_image: NDArray[np.float64], grid: Grid, image: str) -> NDArray[Any]:
-        from semicontour._objects import Figure, draw_paint
-
+    def _drawn(self, to_image: NDArray[np.float64], grid: Grid, image: str) -> NDArray:
         figures = []
         for kind, vertices in self.outlines:
             points = transform(to_image, _ellipse(vertices) if kind == "ellipse" else vertices)
@@ -108,13 +105,13 @@ class Paint:
             if (planes != planes[0]).any() or not _inside(planes[:1], grid.shape[:-2]).all():
                 raise self._refusal(grid, image, "has a shape that is not on one slice of")
             closed = kind not in ("line", "path")
-            figures.append(Figure([points[:, -2:]], closed, tuple(planes[0].tolist())))
-        drawn = draw_paint(figures, grid.shape)
+            figures.append((tuple(planes[0].tolist()), points[:, -2:], closed))
+        drawn = draw_outlines(figures, grid.shape)
         if figures and not drawn.any():
             raise self._refusal(grid, image, "lies outside")
         return drawn
 
-    def _resampled(self, to_image: NDArray[np.float64], grid: Grid, image: str) -> NDArray[Any]:
+    def _resampled(self, to_image: NDArray[np.float64], grid: Grid, image: str) -> NDArray:
         from scipy import ndimage
 
         labels = np.asarray(self.labels)
@@ -150,11 +147,28 @@ class Paint:
         )
 
 
-def _inside(points: NDArray[Any], shape: tuple[int, ...]) -> Any:
-    return ((points >= 0) & (points < shape)).all(axis=1)
+def misfit(labels: Grid, image: Grid) -> str:
+    """Say why a Labels layer looks as if it was never given its place on an image, if it does.
+
+    Neither kind is meant for one corner of the image: its scale was more likely never set.
+    """
+    to_image = labels.to_grid(image)
+    if _is_identity(to_image) and np.less(labels.shape, image.shape).any():
+        return "covers only a corner of"
+    if labels.shape == image.shape and not np.isclose(abs(np.linalg.det(to_image)), 1):
+        return "has another pixel size than"
+    return ""
 
 
-def _ellipse(box: NDArray[np.float32]) -> NDArray[Any]:
+def _is_identity(matrix: NDArray[np.float64]) -> bool:
+    return np.allclose(matrix, np.eye(len(matrix)), atol=1e-6)
+
+
+def _inside(points: NDArray, shape: tuple[int, ...]) -> NDArray[np.bool_]:
+    return np.asarray(((points >= 0) & (points < shape)).all(axis=1))
+
+
+def _ellipse(box: NDArray[np.float32]) -> NDArray:
     """napari keeps an ellipse as the four corners of its box."""
     angles = np.linspace(0, 2 * np.pi, 64, endpoint=False)[:, None]
     first, second = (box[1] - box[0]) / 2, (box[3] - box[0]) / 2

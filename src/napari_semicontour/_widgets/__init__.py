@@ -1,1 +1,1 @@
-"""Small Qt widgets that show the state and call its actions."""
+"""Small Qt widgets that show the project and call the actions."""

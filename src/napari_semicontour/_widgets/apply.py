@@ -4,7 +4,8 @@ from functools import partial
 
 from napari.components import ViewerModel
 
-from napari_semicontour._state.training import apply_model
+from napari_semicontour._actions.segmenting import apply_model
+from napari_semicontour._controller import Controller
 from napari_semicontour._widgets.dock import Dock
 from napari_semicontour._widgets.export import BatchPanel, ExportPanel
 from napari_semicontour._widgets.images import ImagesPanel
@@ -13,20 +14,21 @@ from napari_semicontour._widgets.project import ask_to_load_model
 from napari_semicontour._widgets.proofreading import ProofreadingPanel
 from napari_semicontour._widgets.results import ResultsPanel
 from napari_semicontour._widgets.run import RunPanel
-from napari_semicontour._workbench import Workbench
 
 
 class ModelPanel(Panel):
-    def __init__(self, bench: Workbench) -> None:
-        super().__init__(bench)
+    def __init__(self, controller: Controller) -> None:
+        super().__init__(controller)
         self.name = Text()
         tip = "Or drop a model file on the window."
-        self.load = self.button("Load a model…", tip, ask_to_load_model, self)
+        self.load = self.button("Load a model…", tip, partial(ask_to_load_model, self))
         self.row(self.name, self.load, grow=self.name)
 
     def refresh(self) -> None:
-        state = self.state
-        self.name.say(state.model_name or ("The model just trained" if state.model else "No model"))
+        project = self.project
+        self.name.say(
+            project.model_name or ("The model just trained" if project.model else "No model")
+        )
 
 
 class ApplyWidget(Dock):
@@ -40,4 +42,4 @@ class ApplyWidget(Dock):
         self.proofreading = self.add(ProofreadingPanel, "Proofread")
         self.export = self.add(ExportPanel, "Measure and export")
         self.batch = self.add(BatchPanel, "Batch")
-        self.tick()
+        self.refresh()

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from qtpy.QtWidgets import QFileDialog, QMessageBox, QWidget
 
-from napari_semicontour._layers.marks import MODEL_SUFFIX, PROJECT_SUFFIX
+from napari_semicontour._names import MODEL_SUFFIX, PROJECT_SUFFIX
 
 MODELS = f"SemiContour model (*{MODEL_SUFFIX})"
 PROJECTS = f"SemiContour project (*{PROJECT_SUFFIX})"

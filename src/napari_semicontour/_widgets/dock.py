@@ -1,10 +1,11 @@
-"""The frame of a widget: a column of panels, some folded away, and its heartbeat."""
+"""The frame of a widget: a column of panels, some of them folded away."""
 
 from collections.abc import Callable
-from typing import Any, cast
+from typing import TypeVar, cast
 
 from napari.components import ViewerModel
-from qtpy.QtCore import QSize, Qt, QTimer
+from qtpy.QtCore import QSize, Qt, Slot
+from qtpy.QtGui import QHideEvent
 from qtpy.QtWidgets import (
     QFrame,
     QLayout,
@@ -15,10 +16,11 @@ from qtpy.QtWidgets import (
 )
 from superqt import QCollapsible
 
-from napari_semicontour._widgets.panel import Panel
-from napari_semicontour._workbench import Workbench, workbench_of
+from napari_semicontour._controller import Controller, controller_of
+from napari_semicontour._widgets.panel import WARNING_COLOUR, Panel
 
-TICK = 25  # milliseconds
+SomePanel = TypeVar("SomePanel", bound=Panel)
+
 SCROLL_BAR = 16  # pixels kept free for it
 
 # Colours that read well on both of napari's themes.
@@ -26,8 +28,8 @@ _STYLE = """
 QPushButton#tool:checked { background-color: #2878c8; color: white; }
 QPushButton#fold { background: transparent; border: none; text-align: left; padding: 2px; }
 QPushButton#main { font-weight: bold; padding: 6px; }
-QLabel[warning="true"] { border-left: 3px solid #e08a1e; padding-left: 4px; }
-"""
+QLabel[warning="true"] { border-left: 3px solid WARNING_COLOUR; padding-left: 4px; }
+""".replace("WARNING_COLOUR", WARNING_COLOUR)
 
 
 class Fold(QCollapsible):
@@ -46,13 +48,12 @@ class Fold(QCollapsible):
 
 
 class Dock(QWidget):
-    """A column of panels that scrolls if the screen is short, and drives the workbench."""
+    """A column of panels that scrolls if the screen is short."""
 
     def __init__(self, viewer: ViewerModel) -> None:
         super().__init__()
-        self.bench = workbench_of(viewer)
+        self.controller = controller_of(viewer)
         self._panels: list[Panel] = []
-        self._revision = -1
         self._column = QVBoxLayout(content := QWidget())
         self._column.setContentsMargins(4, 2, 4, 2)
         self._column.setSpacing(4)
@@ -68,9 +69,7 @@ class Dock(QWidget):
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Expanding)
         self.setStyleSheet(_STYLE)
         self.folds: dict[str, Fold] = {}
-        self._timer = QTimer(self)
-        self._timer.timeout.connect(self.tick)
-        self._timer.start(TICK)
+        self.controller.updated.connect(self.refresh)
 
     def sizeHint(self) -> QSize:
         return QSize(self.minimumSizeHint().width(), 700)
@@ -78,31 +77,23 @@ class Dock(QWidget):
     def minimumSizeHint(self) -> QSize:
         return QSize(self._column.minimumSize().width() + SCROLL_BAR, 260)
 
-    def hideEvent(self, event: Any) -> None:
+    def hideEvent(self, event: QHideEvent | None) -> None:
         """The window may be closing, and napari tells no one."""
-        self.bench.recovery.flush()
+        self.controller.recovery.flush()
 
-    def add(self, make: Callable[[Workbench], Any], fold: str = "") -> Any:
+    def add(self, make: Callable[[Controller], SomePanel], fold: str = "") -> SomePanel:
         """Add a panel; folded away under the title `fold`, if that is given."""
-        widget = panel = make(self.bench)
-        self._panels.append(panel)
-        panel.acted.connect(self.tick)
+        self._panels.append(panel := make(self.controller))
         if fold:
-            widget = self.folds[fold] = Fold(fold, panel)
-            widget.toggled.connect(lambda: self._keep_one_open(widget))
-        self._column.insertWidget(self._column.count() - 1, widget)
+            self.folds[fold] = Fold(fold, panel)
+            self.folds[fold].toggled.connect(lambda: self._keep_one_open(self.folds[fold]))
+        self._column.insertWidget(self._column.count() - 1, self.folds.get(fold, panel))
         return panel
 
-    def tick(self) -> None:
-        self.bench.tick()
-        changed, self._revision = (
-            self._revision != self.bench.state.revision,
-            self.bench.state.revision,
-        )
+    @Slot()
+    def refresh(self) -> None:
         for panel in self._panels:
-            if changed:
-                panel.refresh()
-            panel.pulse()
+            panel.refresh()
 
     def _keep_one_open(self, toggled: Fold) -> None:
         for fold in self.folds.values():

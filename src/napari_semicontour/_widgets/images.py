@@ -1,147 +1,145 @@
-"""The list of open images, each with its paint, and the menu that changes what goes with what."""
+"""The list of open images, each with its paint and with how far its result can be trusted."""
 
-from functools import partial
-from typing import Any, cast
+from typing import NamedTuple, cast
 
-from napari.layers import Labels
-from qtpy.QtCore import QPoint, Qt
-from qtpy.QtGui import QCursor
+from qtpy.QtCore import Qt
+from qtpy.QtGui import QColor, QCursor
 from qtpy.QtWidgets import QHeaderView, QMenu, QTreeWidget, QTreeWidgetItem
 
-from napari_semicontour._layers.grid import Grid
-from napari_semicontour._layers.images import level_data
-from napari_semicontour._state.catalog import can_join
-from napari_semicontour._state.entry import Entry
-from napari_semicontour._state.view import place
-from napari_semicontour._widgets.panel import Panel, Text, plain_tip, silently
-from napari_semicontour._workbench import Workbench
+from napari_semicontour._controller import Controller
+from napari_semicontour._model.items import ImageItem
+from napari_semicontour._widgets.image_menu import image_menu
+from napari_semicontour._widgets.panel import WARNING_COLOUR, Panel, Text, plain_tip, silently
 
 ROWS = 6  # in view; more scroll
+IMAGE, PAINT, CONFIDENCE, MENU = range(4)
+MENU_WIDTH = 22
+_CONFIDENCE_TIP = "How well the objects of this image probably match the true ones (F1)."
+
+
+class _Row(NamedTuple):
+    image: ImageItem
+    title: str
+    paint: str
+    confidence: str
+    warning: str  # on a line of its own, below the row
 
 
 class ImagesPanel(Panel):
-    def __init__(self, bench: Workbench) -> None:
-        super().__init__(bench)
+    def __init__(self, controller: Controller) -> None:
+        super().__init__(controller)
         self.list = QTreeWidget()
-        self.list.setHeaderLabels(["Image", "Paint", ""])
+        self.list.setHeaderLabels(["Image", "Paint", "Confidence", ""])
         self.list.setRootIsDecorated(False)
+        self.list.setItemsExpandable(False)
+        self.list.setIndentation(10)
         self.list.setUniformRowHeights(True)
         self.list.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self._header = header = cast(QHeaderView, self.list.header())
         header.setStretchLastSection(False)
         header.setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
-        header.setSectionResizeMode(2, QHeaderView.ResizeMode.Fixed)
-        header.setMinimumSectionSize(22)
-        header.resizeSection(2, 22)
-        self.list.currentItemChanged.connect(self._choose)
-        self.list.itemClicked.connect(lambda _, column: self._pop_up() if column == 2 else None)
+        header.setSectionResizeMode(CONFIDENCE, QHeaderView.ResizeMode.ResizeToContents)
+        header.setSectionResizeMode(MENU, QHeaderView.ResizeMode.Fixed)
+        header.setMinimumSectionSize(MENU_WIDTH)
+        header.resizeSection(MENU, MENU_WIDTH)
+        self.list.setColumnHidden(CONFIDENCE, True)
+        self.list.currentItemChanged.connect(lambda: self._choose())
+        self.list.itemClicked.connect(lambda _, column: self._pop_up() if column == MENU else None)
         self.list.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
-        self.list.customContextMenuRequested.connect(self._pop_up)
+        self.list.customContextMenuRequested.connect(lambda: self._pop_up())
         self.note, self.loose = Text(lines=2), Text()
-        self._shown: list[tuple[Entry, str, str]] = []
+        self._shown: list[_Row] = []
         for widget in (self.list, self.note, self.loose):
             self.row(widget)
 
     def refresh(self) -> None:
-        entries, chosen = self.state.catalog.entries, self.state.view.chosen
-        rows = [(entry, _title(entry), self._paint_text(entry)) for entry in entries]
+        images, current = self.project.images, self.project.current
+        rows = [self._describe(image) for image in images]
         with silently(self.list):
             if rows != self._shown:
                 self._fill(rows)
-            if chosen in entries and self._current() is not chosen:
-                self.list.setCurrentItem(self.list.topLevelItem(entries.index(chosen)))
-        self.list.setVisible(bool(entries))
-        if chosen is None:
-            self.note.say("Open a folder of images, or try File > Open Sample > SemiContour.")
-        elif chosen.left_out or chosen.problem:
-            self.note.say(chosen.problem or "Left out, as you asked.", warning=True)
-        elif any(tie.guessed for tie in chosen.ties):
-            self.note.say("This paint fits other images too. To move it, use ▾.", warning=True)
-        elif self.state.is_painted(chosen):
-            self.note.say(chosen.paint_summary)
-        elif self.state.model or any(map(self.state.is_painted, entries)):
-            self.note.say("No paint: it serves as unlabeled data.")
-        else:
-            self.note.say("Press Contour and outline about ten whole objects.")
-        loose = [x for x in self.state.catalog.loose if self.state.fingerprints.get(x)]
-        names = ", ".join(f"“{layer.name}”" for layer in loose[:3])
+            if current in images and self._selected() is not current:
+                self.list.setCurrentItem(self.list.topLevelItem(images.index(current)))
+        self.list.setVisible(bool(images))
+        text, warning = self._note_on(current)
+        self.note.say(text, warning=warning)
+        loose = [paint.layer.name for paint in self.project.paint_of(None) if paint.checksum]
+        names = ", ".join(f"“{name}”" for name in loose[:3])
         self.loose.say(f"Tied to no image, so not used: {names}" if loose else "", warning=True)
 
-    def menu_for(self, entry: Entry) -> QMenu:
-        """Build the menu behind an image's arrow."""
-        catalog, menu, first = self.state.catalog, QMenu(self), entry.channels[0]
-        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        for layer in catalog.paint_layers:
-            own = catalog.owner(layer) is entry
-            tie = partial(catalog.tie, layer, None if own else entry)
-            self.offer(menu, f"Paint: {layer.name}", tie, own)
-        menu.addSeparator()
-        for own_tie in entry.ties:
-            flip = partial(setattr, own_tie, "complete", not own_tie.complete)
-            self.offer(menu, f"{own_tie.layer.name} traces every contour", flip, own_tie.complete)
-            layer = own_tie.layer
-            if isinstance(layer, Labels) and layer.ndim == len(entry.grid.shape):
-                fitting = entry.grid.coarser(Grid.of(layer).shape)
-                if not fitting.coincides(Grid.of(layer)):
-                    stretch = partial(place, layer, fitting)
-                    self.offer(menu, f"Stretch {layer.name} over this image", stretch)
-        self.offer(menu, "Leave this image out", entry.toggle_left_out, entry.left_out)
-        menu.addSeparator()
-        if len(entry.channels) > 1:
-            self.offer(menu, "These layers are separate images", partial(catalog.separate, entry))
-        elif first.ndim > 2 and not first.rgb:
-            axis = 0 if entry.channel_axis is None else None
-            arrange = partial(self._arrange, entry, channel_axis=axis)
-            self.offer(menu, "The first axis holds channels", arrange, entry.channel_axis == 0)
-        if hosts := [other for other in catalog.entries if can_join(entry, other)]:
-            menu.addMenu(joins := QMenu("This is a channel of", menu))
-            for host in hosts:
-                self.offer(joins, host.name, partial(catalog.join, entry, host))
-        for level in range(len(first.data) if first.multiscale else 0):
-            size = " × ".join(map(str, level_data(first, level).shape[: first.ndim]))  # noqa: RUF001
-            arrange = partial(self._arrange, entry, level=level)
-            self.offer(menu, f"Work at {size}", arrange, level == entry.level)
-        return menu
+    def menu_for(self, image: ImageItem) -> QMenu:
+        return image_menu(self, image)
 
-    def _arrange(self, entry: Entry, **fields: Any) -> None:
-        for name, value in {**fields, "arranged": True}.items():
-            setattr(entry, name, value)
-        entry.pixels_changed()
-        self.state.catalog.recheck()
+    def _note_on(self, image: ImageItem | None) -> tuple[str, bool]:
+        """Return the line under the list, and whether it is a warning."""
+        project = self.project
+        if image is None:
+            return "Open a folder of images, or try File > Open Sample > SemiContour.", False
+        if image.left_out or image.problem:
+            return image.problem or "Left out, as you asked.", True
+        if any(paint.guessed for paint in project.paint_of(image)):
+            return "This paint fits other images too. To move it, use ▾.", True
+        if project.is_painted(image):
+            return image.paint_summary, False
+        if project.model or any(map(project.is_painted, project.images)):
+            return "No paint: it serves as unlabeled data.", False
+        return "Press Contour and outline about ten whole objects.", False
 
-    def _fill(self, rows: list[tuple[Entry, str, str]]) -> None:
+    def _describe(self, image: ImageItem) -> _Row:
+        n_channels = len(image.channels)
+        if image.channel_axis is not None:
+            n_channels = image.layer_grid.shape[image.channel_axis]
+        title = image.name + (f" ({n_channels} channels)" if n_channels > 1 else "")
+        if image.left_out or image.problem:
+            reason = "left out" if image.left_out else "left out: does not fit"
+            return _Row(image, title, reason, "", "")
+        names = [p.layer.name + " (guess)" * p.guessed for p in self.project.paint_of(image)]
+        confidence, warning = "", ""
+        if (result := image.result) and result.first:
+            warning = "only a first result"
+        elif result:
+            confidence = "" if result.confidence is None else f"{result.confidence:.0%}"
+            warning = result.warning
+        return _Row(image, title, ", ".join(names) or "unlabeled", confidence, warning)
+
+    def _fill(self, rows: list[_Row]) -> None:
         self._shown = rows
         while self.list.topLevelItemCount() > len(rows):
             self.list.takeTopLevelItem(len(rows))
-        for k, (_, *texts) in enumerate(rows):
+        for k, row in enumerate(rows):
             item = self.list.topLevelItem(k) or QTreeWidgetItem(self.list)
-            for column, text in enumerate([*texts, "▾"]):
+            texts = (row.title, row.paint, row.confidence, "▾")
+            tips = (row.title, row.paint, _CONFIDENCE_TIP, "Paint, channels, more")
+            for column, (text, tip) in enumerate(zip(texts, tips, strict=True)):
                 item.setText(column, text)
-                item.setToolTip(column, plain_tip(text if column < 2 else "Paint, channels, more"))
-        height = self.list.sizeHintForRow(0) * min(len(rows), ROWS) if rows else 0
+                item.setToolTip(column, plain_tip(tip))
+            _show_warning(item, row.warning)
+        self.list.setColumnHidden(CONFIDENCE, not any(row.confidence for row in rows))
+        n_lines = min(len(rows) + sum(bool(row.warning) for row in rows), ROWS)
+        height = self.list.sizeHintForRow(0) * n_lines if rows else 0
         self.list.setFixedHeight(height + self._header.sizeHint().height() + 6)
 
-    def _paint_text(self, entry: Entry) -> str:
-        if entry.left_out or entry.problem:
-            return "left out" if entry.left_out else "left out: does not fit"
-        names = [tie.layer.name + " (guess)" * tie.guessed for tie in entry.ties]
-        return ", ".join(names) or "unlabeled"
-
-    def _current(self) -> Entry | None:
-        row = self.list.indexOfTopLevelItem(self.list.currentItem())
-        return self._shown[row][0] if 0 <= row < len(self._shown) else None
+    def _selected(self) -> ImageItem | None:
+        item = self.list.currentItem()
+        row = self.list.indexOfTopLevelItem(item.parent() or item) if item else -1
+        return self._shown[row].image if 0 <= row < len(self._shown) else None
 
     def _choose(self) -> None:
-        if (entry := self._current()) is not None:
-            self.do(self.bench.choose, entry)
+        if (image := self._selected()) is not None:
+            self.do(self.controller.choose, image)
 
-    def _pop_up(self, _: QPoint | None = None) -> None:
-        if (entry := self._current()) is not None:
-            self.menu_for(entry).popup(QCursor.pos())
+    def _pop_up(self) -> None:
+        if (image := self._selected()) is not None:
+            self.menu_for(image).popup(QCursor.pos())
 
 
-def _title(entry: Entry) -> str:
-    n_channels = len(entry.channels)
-    if entry.channel_axis is not None:
-        n_channels = entry.channels[0].data.shape[entry.channel_axis]
-    return entry.name + (f" ({n_channels} channels)" if n_channels > 1 else "")
+def _show_warning(item: QTreeWidgetItem, warning: str) -> None:
+    if not warning:
+        item.takeChildren()
+        return
+    line = item.child(0) or QTreeWidgetItem(item)
+    line.setText(IMAGE, f"⚠ {warning}")
+    line.setToolTip(IMAGE, plain_tip(warning))
+    line.setForeground(IMAGE, QColor(WARNING_COLOUR))
+    line.setFirstColumnSpanned(True)
+    item.setExpanded(True)

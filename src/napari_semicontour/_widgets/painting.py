@@ -1,45 +1,48 @@
 """The brushes, live preview, and where to paint next."""
 
-from napari_semicontour._state.brush import brush_in_hand, pick_brush
+from functools import partial
+
+from napari_semicontour._controller import Controller
+from napari_semicontour._model.outdated import Derived
+from napari_semicontour._tools.brush import brush_in_hand, pick_brush
 from napari_semicontour._widgets.panel import Panel, silently
-from napari_semicontour._workbench import Workbench
-from semicontour._paint_terms import BACKGROUND, CONTOUR, ERASER
+from semicontour._paint_terms import BACKGROUND, CONTOUR, ERASER, INSIDE
 
 _BRUSHES = {
-    CONTOUR: ("Contour", "Outline whole objects, about ten to begin with. Small gaps do no harm."),
+    CONTOUR: ("Contour", "Outline whole objects, or draw along parts of their borders."),
+    INSIDE: ("Inside", "Put a dab or a short stroke inside an object. Keep each in one object."),
     BACKGROUND: ("Background", "Mark a few places without objects. Tissue needs none."),
     ERASER: ("Erase", "Take paint away. Ctrl+Z takes back a stroke."),
 }
 
 
 class PaintingPanel(Panel):
-    def __init__(self, bench: Workbench) -> None:
-        super().__init__(bench)
+    def __init__(self, controller: Controller) -> None:
+        super().__init__(controller)
         self.brushes = {
-            label: self.button(text, tip, self._pick, label, toggle=True)
+            label: self.button(text, tip, partial(self._pick, label), toggle=True)
             for label, (text, tip) in _BRUSHES.items()
         }
         self.row(*self.brushes.values())
         tip = "Retrain quickly after each stroke, and draw the contours in view in green."
-        self.preview = self.checkbox("Live preview", tip, bench.preview.switch)
+        self.preview = self.checkbox("Live preview", tip, controller.preview.switch)
         tip = "Go to an object, in any image, that the model nearly found and could learn from."
-        self.where = self.button("Where next?", tip, bench.guide.next_spot)
+        self.where = self.button("Where next?", tip, controller.guide.next_spot)
         self.row(self.preview, self.where)
 
     def refresh(self) -> None:
-        entries = self.state.catalog.entries
-        self.where.setEnabled(any(e.tree is not None for e in entries) and not self.state.work.busy)
+        images = self.project.images
+        self.where.setEnabled(any(image.hierarchy for image in images) and not self.working)
         with silently(self.preview):
-            self.preview.setChecked(self.bench.preview.on)
-
-    def pulse(self) -> None:
-        in_hand = brush_in_hand(self.state)
+            self.preview.setChecked(self.project.live_preview)
+        in_hand = brush_in_hand(self.workspace)
         for label, button in self.brushes.items():
             button.setChecked(label == in_hand)
-        self.preview.setText("Live preview…" if self.bench.preview.lane.busy else "Live preview")
+        busy = self.controller.updater.is_running(Derived.PREVIEW_MODEL)
+        self.preview.setText("Live preview…" if busy else "Live preview")
 
     def _pick(self, label: int) -> None:
-        if brush_in_hand(self.state) == label:
-            self.state.viewer.layers.selection.active.mode = "pan_zoom"
+        if brush_in_hand(self.workspace) == label:
+            self.workspace.viewer.layers.selection.active.mode = "pan_zoom"
         else:
-            pick_brush(self.state, label)
+            pick_brush(self.workspace, label)

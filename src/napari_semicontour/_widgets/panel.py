@@ -3,11 +3,10 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from html import escape
-from typing import Any
 
 from magicgui.types import FileDialogMode
-from magicgui.widgets import FileEdit
-from qtpy.QtCore import Qt, Signal
+from magicgui.widgets import Container, FileEdit
+from qtpy.QtCore import Qt
 from qtpy.QtGui import QAction
 from qtpy.QtWidgets import (
     QCheckBox,
@@ -19,7 +18,9 @@ from qtpy.QtWidgets import (
     QWidget,
 )
 
-from napari_semicontour._workbench import Workbench
+from napari_semicontour._controller import Controller
+
+WARNING_COLOUR = "#d9800f"  # reads on both of napari's themes
 
 
 class Text(QLabel):
@@ -48,22 +49,24 @@ class Text(QLabel):
 
 
 class Panel(QWidget):
-    """A few rows of controls. `refresh` makes them show the state; they hold none themselves."""
+    """A few rows of controls. `refresh` makes them show the project; they hold no state."""
 
-    acted = Signal()
-
-    def __init__(self, bench: Workbench) -> None:
+    def __init__(self, controller: Controller) -> None:
         super().__init__()
-        self.bench, self.state = bench, bench.state
+        self.controller = controller
+        self.workspace, self.project = controller.workspace, controller.project
+        self.do = controller.do
         self._rows = QVBoxLayout(self)
         self._rows.setContentsMargins(0, 0, 0, 0)
         self._rows.setSpacing(4)
 
-    def refresh(self) -> None:
-        """Called after the state has changed."""
+    @property
+    def working(self) -> bool:
+        """Whether the user is waiting for a job."""
+        return self.controller.jobs.foreground is not None
 
-    def pulse(self) -> None:
-        """Called on every tick, for what changes without notice. It must be quick."""
+    def refresh(self) -> None:
+        """Called after anything has changed, so it must be quick."""
 
     def row(self, *widgets: QWidget, grow: QWidget | None = None) -> None:
         layout = QHBoxLayout()
@@ -71,20 +74,20 @@ class Panel(QWidget):
             layout.addWidget(widget, int(widget is grow))
         self._rows.addLayout(layout)
 
-    def add_form(self, form: Any) -> None:
+    def add_form(self, form: Container) -> None:
         """Add a magicgui container."""
         form.margins = (0, 0, 0, 0)
         form.native.layout().setSpacing(2)
         self.row(form.native)
 
     def button(
-        self, text: str, tip: str, action: Callable[..., object], *args: Any, toggle: bool = False
+        self, text: str, tip: str, action: Callable[[], object], *, toggle: bool = False
     ) -> QPushButton:
         button = QPushButton(text)
         button.setToolTip(plain_tip(tip))
         button.setCheckable(toggle)
         button.setObjectName("tool" if toggle else "")
-        button.clicked.connect(lambda: self.do(action, *args))
+        button.clicked.connect(lambda: self.do(action))
         return button
 
     def offer(
@@ -103,16 +106,9 @@ class Panel(QWidget):
         box.toggled.connect(lambda checked: self.do(action, checked))
         return box
 
-    def do(self, action: Callable[..., object], *args: Any, **options: Any) -> None:
-        """Act, and show the outcome at once."""
-        if self.state.failed:
-            self.state.say("")
-        self.bench.do(action, *args, **options)
-        self.acted.emit()
 
-
-def folder_edit(**options: Any) -> FileEdit:
-    edit = FileEdit(mode=FileDialogMode.EXISTING_DIRECTORY, **options)
+def folder_edit(label: str, tooltip: str, name: str = "") -> FileEdit:
+    edit = FileEdit(mode=FileDialogMode.EXISTING_DIRECTORY, label=label, tooltip=tooltip, name=name)
     edit.choose_btn.text = "…"
     return edit
 

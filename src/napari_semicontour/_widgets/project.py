@@ -6,24 +6,24 @@ from pathlib import Path
 
 from qtpy.QtWidgets import QMenu, QPushButton
 
-from napari_semicontour._layers.marks import MODEL_SUFFIX, PROJECT_SUFFIX
-from napari_semicontour._project.opening import open_project, relink
-from napari_semicontour._project.recovery import recoverable
-from napari_semicontour._state.files import import_paint, open_images
-from napari_semicontour._state.training import load_model, need_model, save_model
+from napari_semicontour._actions.files import import_paint, open_images
+from napari_semicontour._actions.opening import open_project, relink
+from napari_semicontour._actions.recovery import recoverable
+from napari_semicontour._actions.training import load_model, save_model
+from napari_semicontour._controller import Controller
+from napari_semicontour._names import MODEL_SUFFIX, PROJECT_SUFFIX
 from napari_semicontour._widgets import dialogs
 from napari_semicontour._widgets.panel import Panel, Text
-from napari_semicontour._workbench import Workbench
 
 
 class ProjectPanel(Panel):
-    def __init__(self, bench: Workbench) -> None:
-        super().__init__(bench)
+    def __init__(self, controller: Controller) -> None:
+        super().__init__(controller)
         self.open_menu = self._menu(
             {
                 "Folder of images…": self._open_folder,
                 "Images…": self._open_images,
-                "Masks or ImageJ ROIs, as paint…": self._import_paint,
+                "Masks, ROIs or annotations, as paint…": self._import_paint,
                 "Project…": self._open_project,
                 "Model…": partial(ask_to_load_model, self),
             }
@@ -45,18 +45,18 @@ class ProjectPanel(Panel):
 
         self._offer = Text()
         self.recover = self.button("Recover", "Open that paint.", self._recover)
-        self._later = self.button("Not now", "It stays under Open.", bench.recovery.decline)
+        self._later = self.button("Not now", "It stays under Open.", controller.recovery.decline)
         self.row(self._offer, self.recover, self._later, grow=self._offer)
         self.missing = Text()
         self.locate = self.button("Find…", "Point to the first; the rest follow.", self._find)
         self.row(self.missing, self.locate, grow=self.missing)
 
     def refresh(self) -> None:
-        offered = self.bench.recovery.offered
+        offered = self.controller.recovery.offered
         self._offer.say(f"Unsaved paint from {_when(offered)}" if offered else "", warning=True)
         self.recover.setVisible(offered is not None)
         self._later.setVisible(offered is not None)
-        firsts = [image.channels[0] for image in self.state.missing]
+        firsts = [image.channels[0] for image in self.project.missing]
         names = [Path(first.path).name if first.path else first.name for first in firsts]
         more = f" and {len(names) - 3} more" if len(names) > 3 else ""
         self.missing.say(f"Missing: {', '.join(names[:3])}{more}" if names else "", warning=True)
@@ -75,49 +75,49 @@ class ProjectPanel(Panel):
         self._copies.setEnabled(not self._copies.isEmpty())
 
     def _recover(self, path: Path | None = None) -> None:
-        if path := path or self.bench.recovery.offered:
-            self.bench.recovery.decline()
-            open_project(self.state, path, recovering=True)
+        if path := path or self.controller.recovery.offered:
+            self.controller.recovery.decline()
+            open_project(self.workspace, path, recovering=True)
 
     def _open_folder(self) -> None:
         if folder := dialogs.folder(self, "Open a folder of images"):
-            open_images(self.state, [folder])
+            open_images(self.workspace, [folder])
 
     def _open_images(self) -> None:
         if paths := dialogs.files_to_open(self, "Open images"):
-            open_images(self.state, paths)
+            open_images(self.workspace, paths)
 
     def _import_paint(self) -> None:
-        title = f"Paint for {self.state.chosen().name}"
+        title = f"Paint for {self.project.need_current().name}"
         if path := dialogs.file_to_open(self, title, dialogs.PAINT):
-            import_paint(self.state, path)
+            import_paint(self.workspace, path)
 
     def _open_project(self) -> None:
         if path := dialogs.file_to_open(self, "Open a project", dialogs.PROJECTS):
-            open_project(self.state, path)
+            open_project(self.workspace, path)
 
     def _find(self) -> None:
-        if path := dialogs.file_to_open(self, f"Find {self.state.missing[0].channels[0].name}"):
-            relink(self.state, path)
+        if path := dialogs.file_to_open(self, f"Find {self.project.missing[0].channels[0].name}"):
+            relink(self.workspace, path)
 
     def _save_project(self, *, ask: bool = False) -> None:
-        path = self.state.project_path
+        path = self.project.path
         if ask or path is None:
             suggestion = path or Path(f"cells{PROJECT_SUFFIX}")
             path = dialogs.file_to_save(self, "Save the project", dialogs.PROJECTS, suggestion)
         if path is not None:
-            self.bench.recovery.save_project(path)
+            self.controller.recovery.save_project(path)
 
     def _save_model(self) -> None:
-        need_model(self.state)
+        self.project.need_model()
         suggestion = Path(f"cells{MODEL_SUFFIX}")
         if path := dialogs.file_to_save(self, "Save the model", dialogs.MODELS, suggestion):
-            save_model(self.state, path)
+            save_model(self.workspace, path)
 
 
 def ask_to_load_model(panel: Panel) -> None:
     if path := dialogs.file_to_open(panel, "Load a model", dialogs.MODELS):
-        load_model(panel.state, path)
+        load_model(panel.workspace, path)
 
 
 def _when(copy: Path) -> str:

@@ -1,26 +1,32 @@
 """The proofreading tools, and the rules that drop or link objects."""
 
+from functools import partial
+
 from qtpy.QtWidgets import QLabel, QSpinBox
 
-from napari_semicontour._state.proofreading import HINTS
+from napari_semicontour._controller import Controller
+from napari_semicontour._tools.proofreading import Tool, corrections_into_paint
 from napari_semicontour._widgets.panel import Panel, Text, plain_tip, silently
-from napari_semicontour._workbench import Workbench
 
 
 class ProofreadingPanel(Panel):
-    def __init__(self, bench: Workbench) -> None:
-        super().__init__(bench)
-        reader, change = bench.proofreader, self.state.change_cut
+    def __init__(self, controller: Controller) -> None:
+        super().__init__(controller)
+        reader, change = controller.proofreader, self.project.change_cut
         self.tools = {
-            tool: self.button(tool.capitalize(), hint, self._pick, tool, toggle=True)
-            for tool, hint in HINTS.items()
+            tool: self.button(
+                tool.name.capitalize(), tool.value, partial(self._pick, tool), toggle=True
+            )
+            for tool in Tool
         }
         self.undo = self.button("Undo", "Take back this image's last correction.", reader.undo)
         self.hint = Text()
         self.row(*self.tools.values(), self.undo)
         self.row(self.hint)
         tip = "Outline the merged and split objects, and mark the deleted ones as background."
-        self.into_paint = self.button("Turn corrections into paint", tip, reader.into_paint)
+        self.into_paint = self.button(
+            "Turn corrections into paint", tip, partial(corrections_into_paint, self.workspace)
+        )
         self.row(self.into_paint)
 
         self.min_size = QSpinBox()
@@ -37,18 +43,18 @@ class ProofreadingPanel(Panel):
         self.row(self.drop_edge, self.link)
 
     def refresh(self) -> None:
-        state = self.state
+        project = self.project
         for tool, button in self.tools.items():
-            button.setChecked(tool == self.bench.proofreader.tool)
-        self.hint.say(self.bench.proofreader.hint)
-        self.undo.setEnabled(bool(state.view.chosen and state.view.chosen.edits))
-        self.into_paint.setEnabled(any(entry.edits for entry in state.catalog.entries))
+            button.setChecked(tool == self.controller.proofreader.tool)
+        self.hint.say(self.controller.proofreader.hint)
+        self.undo.setEnabled(bool(project.current and project.current.edits))
+        self.into_paint.setEnabled(any(image.edits for image in project.images))
         with silently(self.min_size, self.drop_edge, self.link):
-            if self.min_size.value() != state.cut.min_size:
-                self.min_size.setValue(state.cut.min_size)
-            self.drop_edge.setChecked(state.cut.drop_edge)
-            self.link.setChecked(state.cut.link)
+            if self.min_size.value() != project.cut.min_size:
+                self.min_size.setValue(project.cut.min_size)
+            self.drop_edge.setChecked(project.cut.drop_edge)
+            self.link.setChecked(project.cut.link)
 
-    def _pick(self, tool: str) -> None:
-        reader = self.bench.proofreader
+    def _pick(self, tool: Tool) -> None:
+        reader = self.controller.proofreader
         reader.pick(None if reader.tool == tool else tool)

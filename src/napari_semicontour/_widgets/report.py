@@ -4,15 +4,19 @@ from functools import partial
 
 from qtpy.QtWidgets import QPlainTextEdit
 
+from napari_semicontour._controller import Controller
+from napari_semicontour._layers.styles import Output
 from napari_semicontour._widgets.panel import Panel, silently
-from napari_semicontour._workbench import Workbench
 
 
 class ReportPanel(Panel):
-    def __init__(self, bench: Workbench) -> None:
-        super().__init__(bench)
-        tip = "Red: contour. Green: inside an object. Blue: background. All else is unknown."
-        show = partial(self.state.view.show, "reading")
+    def __init__(self, controller: Controller) -> None:
+        super().__init__(controller)
+        tip = (
+            "Red: contour. Green: a whole object. Magenta: inside an object. Blue: background. "
+            "All else is unknown."
+        )
+        show = partial(self.workspace.view.show, Output.READING)
         self.reading = self.checkbox("Show how the paint is read", tip, show)
         self.text = QPlainTextEdit()
         self.text.setReadOnly(True)
@@ -21,15 +25,15 @@ class ReportPanel(Panel):
         self.row(self.text)
 
     def refresh(self) -> None:
-        state = self.state
-        report = getattr(state.model, "report_", None)
+        project = self.project
+        report = project.model and project.model.report_
         lines = [str(report) if report else "Train, and this tells what was learned from what."]
         lines += [
-            f"Left out {e.name}: {e.problem or 'as you asked'}"
-            for e in state.catalog.entries
-            if e.left_out
+            f"Left out {image.name}: {image.problem or 'as you asked'}"
+            for image in project.images
+            if image.left_out
         ]
         if self.text.toPlainText() != (text := "\n".join(lines)):
             self.text.setPlainText(text)
         with silently(self.reading):
-            self.reading.setChecked(state.view.shown["reading"])
+            self.reading.setChecked(Output.READING in project.shown)

@@ -4,7 +4,7 @@ from functools import partial
 
 from napari.components import ViewerModel
 
-from napari_semicontour._state.training import train
+from napari_semicontour._actions.training import train
 from napari_semicontour._widgets.dock import Dock
 from napari_semicontour._widgets.export import BatchPanel, ExportPanel
 from napari_semicontour._widgets.images import ImagesPanel
@@ -31,4 +31,4 @@ class TrainWidget(Dock):
         self.export = self.add(ExportPanel, "Measure and export")
         self.batch = self.add(BatchPanel, "Batch")
         self.settings = self.add(SettingsPanel, "Settings")
-        self.tick()
+        self.refresh()

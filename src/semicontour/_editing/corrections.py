@@ -1,169 +1,193 @@
-"""Corrections pin pixels, not ids or merges, so they mean the same on every cut of every model."""
+"""The public face of proofreading: checks its arguments, edits one slice, and keeps the edit."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy import ndimage
+from numpy.typing import ArrayLike, NDArray
 
-Labels = NDArray[np.integer]
+from semicontour._editing import operations
+from semicontour._editing.pins import Correction, Labels, apply_corrections, corrections_between
+from semicontour._editing.to_paint import corrections_to_paint
+from semicontour._errors import InputError
 
-REMOVED = -1
-SLIVER_REACH = 0.15  # as a share of the corrected objects' width
+Edit = tuple[tuple[tuple[int, ...], NDArray[np.int32]], ...]
 
 
-@dataclass(frozen=True, eq=False)
-class Correction:
-    """The objects of one plane that an edit touched, as the edit left them.
+class Corrections:
+    """The edits made to one image's objects, to lay over any other cut or any other model's result.
 
-    Attributes
+    A corrected object keeps its exact pixels. No method changes an array that it is given.
+
+    Parameters
     ----------
-    origin : tuple of int
-        Where ``patch[0, 0]`` lies: the plane's index in its stack, if any, then row and column.
-    patch : (h, w) ndarray of int32
-        An object's id, `REMOVED` where no object may be, and 0 where the edit says nothing.
+    edits : sequence, optional
+        The `edits` of other corrections, to go on from.
+
+    Examples
+    --------
+    >>> corrections = Corrections()
+    >>> corrections.merge([[1, 2, 3]], [(0, 0), (0, 1)]).tolist()
+    [[1, 1, 3]]
+    >>> corrections.apply([[5, 6, 7]]).tolist()
+    [[1, 1, 7]]
     """
 
-    origin: tuple[int, ...]
-    patch: NDArray[np.int32]
+    def __init__(self, edits: Iterable[Edit] = ()) -> None:
+        self._edits = [tuple(Correction(*part) for part in edit) for edit in edits]
 
     @property
-    def window(self) -> tuple[slice, slice]:
-        """The rows and columns that `patch` covers."""
-        (top, left), (height, width) = self.origin[-2:], self.patch.shape
-        return slice(top, top + height), slice(left, left + width)
+    def edits(self) -> tuple[Edit, ...]:
+        """The edits, oldest first. Each has an ``(origin, patch)`` for each slice that it changed.
+
+        The patch is an (h, w) array of int32, which holds an object's id, -1 for deleted and 0 for
+        untouched. The origin is the index of its first pixel in the image.
+        """
+        return tuple(self._edits)
+
+    def merge(self, objects: ArrayLike, points: ArrayLike) -> NDArray[np.int32]:
+        """Make one object of those at `points`.
+
+        Parameters
+        ----------
+        objects : (..., Y, X) array of int
+            The segmentation as it is now, with the earlier corrections.
+        points : (n, ndim) array
+            Positions in pixels, all on one slice.
+
+        Returns
+        -------
+        objects : (..., Y, X) ndarray of int32
+        """
+        return self._edit(objects, points, lambda plane, at, _: operations.merge(plane, at))
+
+    def split(
+        self, objects: ArrayLike, points: ArrayLike, contours: ArrayLike
+    ) -> NDArray[np.int32]:
+        """Cut an object in two, along the strongest contour in it or the one nearest to a line.
+
+        Parameters
+        ----------
+        objects : (..., Y, X) array of int
+            As in `merge`.
+        points : (n, ndim) array
+            One position inside the object, or the vertices of a line across it.
+        contours : (..., Y, X) array of float
+            The contour probability, such as `Hierarchy.contours`.
+
+        Returns
+        -------
+        objects : (..., Y, X) ndarray of int32
+        """
+        labels, strength = _as_labels(objects), np.asarray(contours)
+        _check_same_shape(labels, strength, "The objects and the contours")
+        new_id = int(labels.max()) + 1
+        return self._edit(
+            labels,
+            points,
+            lambda plane, at, index: operations.split(plane, strength[index], at, new_id),
+        )
+
+    def delete(self, objects: ArrayLike, points: ArrayLike) -> NDArray[np.int32]:
+        """Turn the objects at `points` into background. Arguments and result are as in `merge`."""
+        return self._edit(objects, points, lambda plane, at, _: operations.delete(plane, at))
+
+    def record(self, before: ArrayLike, after: ArrayLike) -> None:
+        """Keep an edit that was made in any other way.
+
+        Parameters
+        ----------
+        before, after : (..., Y, X) array of int
+        """
+        old, new = _as_labels(before), _as_labels(after)
+        _check_same_shape(old, new, "The objects before and after")
+        if edit := corrections_between(old, new):
+            self._edits.append(tuple(edit))
+
+    def undo(self) -> None:
+        """Forget the last edit, if there is one. `apply` then gives the objects without it."""
+        del self._edits[-1:]
+
+    def apply(self, objects: ArrayLike, *, min_size: int = 0) -> NDArray[np.int32]:
+        """Return any segmentation of the image with every corrected object as it was left.
+
+        Parameters
+        ----------
+        objects : (..., Y, X) array of int
+            With ids that are unique through a stack, as from `Hierarchy.cut`.
+        min_size : int
+            What a correction leaves of another object is dropped if it has fewer pixels.
+
+        Returns
+        -------
+        objects : (..., Y, X) ndarray of int32
+        """
+        labels = _as_labels(objects)
+        return apply_corrections(labels, self._parts(labels.shape), min_size=min_size)
+
+    def to_paint(self, shape: Sequence[int]) -> NDArray[np.uint8]:
+        """Return paint for `SemiContour.fit`: corrected objects outlined, deleted ones background.
+
+        Parameters
+        ----------
+        shape : tuple of int
+            That of the segmentation, (..., Y, X), and of the paint.
+        """
+        return corrections_to_paint(self._parts(tuple(shape)), tuple(shape))
+
+    def _edit(
+        self,
+        objects: ArrayLike,
+        points: ArrayLike,
+        operation: Callable[[Labels, operations.Points, tuple[int, ...]], Labels],
+    ) -> NDArray[np.int32]:
+        labels = _as_labels(objects).astype(np.int32)
+        index, in_plane = _on_one_slice(points, labels.shape)
+        after = operation(labels[index], in_plane, index)
+        self._edits.append(tuple(corrections_between(labels[index], after, index)))
+        labels[index] = after
+        return labels
+
+    def _parts(self, shape: tuple[int, ...]) -> list[Correction]:
+        parts = [part for edit in self._edits for part in edit]
+        for origin, patch in parts:
+            size = (1,) * (len(origin) - 2) + patch.shape
+            if len(origin) != len(shape) or (np.add(origin, size) > shape).any():
+                raise InputError(
+                    f"A correction at {origin} lies outside an image of shape {shape}. "
+                    "Use corrections on the image that they were made for."
+                )
+        return parts
 
 
-def corrections_between(
-    before: Labels, after: Labels, plane: tuple[int, ...] = ()
-) -> list[Correction]:
-    """Describe an edit, however it was made, as one correction for each plane that changed.
-
-    Parameters
-    ----------
-    before, after : (..., Y, X) ndarray of int
-    plane : tuple of int
-        Where the arrays lie in a stack of more axes.
-    """
-    corrections = []
-    for index in np.ndindex(before.shape[:-2]):
-        old, new = before[index], after[index]
-        changed = old != new
-        if not changed.any():
-            continue
-        touched = np.union1d(old[changed], new[changed])
-        pinned = changed | np.isin(new, touched[touched > 0])
-        rows, cols = ndimage.find_objects(pinned.view(np.uint8))[0]
-        ids = new[rows, cols].astype(np.int32)
-        patch = np.where(ids > 0, ids, REMOVED) * pinned[rows, cols]
-        corrections.append(Correction((*plane, *index, rows.start, cols.start), patch))
-    return corrections
+def _as_labels(objects: ArrayLike) -> Labels:
+    labels = np.asarray(objects)
+    if labels.ndim < 2 or not labels.size or labels.dtype.kind not in "iu":
+        raise InputError(
+            f"The objects have shape {labels.shape} and type {labels.dtype}. "
+            "Give a label image of integers."
+        )
+    if labels.min() < 0 or labels.max() >= 2**30:
+        raise InputError("The objects have ids below 0 or above a billion. Number them from 1.")
+    return labels
 
 
-def pinned_planes(
-    corrections: Sequence[Correction], shape: tuple[int, ...]
-) -> Iterator[tuple[tuple[int, ...], NDArray[np.int32], list[int]]]:
-    """Lay the corrections over each other, later on top, one corrected plane at a time.
-
-    Yields
-    ------
-    index : tuple of int
-        The plane.
-    pins : (Y, X) ndarray of int32
-        0, `REMOVED`, or the number, from 1, of a corrected object.
-    ids : list of int
-        The id that each of those objects had when it was corrected.
-    """
-    for index in sorted({correction.origin[:-2] for correction in corrections}):
-        pins = np.zeros(shape[-2:], np.int32)
-        ids: list[int] = []
-        for correction in corrections:
-            if correction.origin[:-2] == index:
-                patch, window = correction.patch, pins[correction.window]
-                own, numbers = np.unique(patch[patch > 0], return_inverse=True)
-                window[patch == REMOVED] = REMOVED
-                window[patch > 0] = numbers + len(ids) + 1
-                ids += own.tolist()
-        yield index, pins, ids
+def _check_same_shape(first: NDArray, second: NDArray, names: str) -> None:
+    if first.shape != second.shape:
+        raise InputError(
+            f"{names} have shapes {first.shape} and {second.shape}. Give both for the same image."
+        )
 
 
-def apply_corrections(
-    labels: Labels, corrections: Sequence[Correction], *, min_size: int = 0
-) -> NDArray[np.int32]:
-    """Return `labels` with every corrected object exactly as the user left it.
-
-    Corrected objects keep their ids where they can, and so their colours.
-
-    Parameters
-    ----------
-    labels : (..., Y, X) ndarray of int
-        Any cut, with ids unique through the stack.
-    corrections : sequence of Correction
-        Oldest first.
-    min_size : int
-        What a correction leaves of another object is dropped if it has fewer pixels.
-    """
-    result = labels.astype(np.int32)
-    last_id = max([int(labels.max(initial=0)), *(int(c.patch.max()) for c in corrections)])
-    stamps = []
-    for index, pins, ids in pinned_planes(corrections, labels.shape):
-        last_id = _make_room(result[index], pins, min_size, last_id)
-        for number, window in enumerate(ndimage.find_objects(np.maximum(pins, 0))):
-            if window is not None:
-                stamps.append((result[index][window], pins[window] == number + 1, ids[number]))
-
-    wanted = np.unique([own for _, _, own in stamps]).astype(np.int32)
-    clashing = np.isin(result, wanted)
-    result[clashing] = last_id + 1 + np.searchsorted(wanted, result[clashing])
-    last_id += len(wanted)
-    taken = set()
-    for window_labels, mask, own in reversed(stamps):
-        if own in taken:
-            own = last_id = last_id + 1
-        taken.add(own)
-        window_labels[mask] = own
-    return result
-
-
-def _make_room(plane: NDArray[np.int32], pins: Labels, min_size: int, last_id: int) -> int:
-    """Clear the pinned pixels of `plane` and tidy the objects that lose some. Return the last id.
-
-    Another model draws the same cell a pixel or two away. The rim that sticks out from under the
-    correction is no object, and goes to whatever lies beyond it.
-    """
-    pinned = pins != 0
-    covered = np.unique(plane[pinned])
-    plane[pinned] = 0
-    windows = ndimage.find_objects(plane, int(covered.max(initial=0)))
-    n_pinned = ndimage.label(pins == REMOVED)[1] + len(np.unique(pins[pins > 0]))
-    reach = max(2.0, SLIVER_REACH * np.sqrt(pinned.sum() / max(n_pinned, 1)))
-    for own in covered[covered > 0]:
-        if (tight := windows[own - 1]) is None:
-            continue
-        margin = int(reach) + 2
-        window = tuple(slice(max(0, s.start - margin), s.stop + margin) for s in tight)
-        local, blocked = plane[window], pinned[window]
-        pieces, n_pieces = ndimage.label(local == own, np.ones((3, 3)))
-        far = ndimage.distance_transform_edt(~blocked) > reach if blocked.any() else ~blocked
-        kept = np.unique(pieces[far & (pieces > 0)])
-        for rank, piece in enumerate(kept):
-            mask = pieces == piece
-            if mask.sum() < min_size:
-                local[mask] = 0
-            elif rank > 0:
-                local[mask] = last_id = last_id + 1
-        if len(kept) < n_pieces:
-            slivers = (pieces > 0) & ~np.isin(pieces, kept)
-            _dissolve(local, slivers, blocked | np.isin(local, covered[covered > own]) & ~far)
-    return last_id
-
-
-def _dissolve(labels: NDArray[np.int32], slivers: NDArray[np.bool_], blocked: NDArray) -> None:
-    """Give `slivers` the nearest label, background included, outside `blocked`."""
-    unusable = slivers | blocked
-    if unusable.all():
-        labels[slivers] = 0
-        return
-    nearest = ndimage.distance_transform_edt(unusable, return_distances=False, return_indices=True)
-    labels[slivers] = labels[tuple(nearest[:, slivers])]
+def _on_one_slice(
+    points: ArrayLike, shape: tuple[int, ...]
+) -> tuple[tuple[int, ...], operations.Points]:
+    """Return the index of the slice that the points lie on, and their rows and columns."""
+    at = np.atleast_2d(np.asarray(points, float))
+    if at.shape[1:] != (len(shape),) or not at.size or not (np.abs(at) < 2**22).all():
+        raise InputError(
+            f"Each point needs {len(shape)} coordinates, in pixels of an image of shape {shape}."
+        )
+    slices = np.rint(at[:, :-2]).astype(int)
+    if (slices != slices[0]).any() or not ((slices >= 0) & (slices < shape[:-2])).all():
+        raise InputError("A correction must lie within one slice of the image.")
+    return tuple(slices[0].tolist()), at[:, -2:]

@@ -1,6 +1,6 @@
-"""Merge, split and delete. Each takes a plane of labels and a gesture, and returns a new plane.
+"""Merge, split and delete. Each takes a plane of labels and points, and returns a new plane.
 
-A gesture is an (n, 2) array of rows and columns: one point for a click, several for a stroke.
+Points are an (n, 2) array of rows and columns. To `split`, one is a click and several a stroke.
 """
 
 from itertools import pairwise
@@ -12,7 +12,7 @@ from scipy.sparse.csgraph import connected_components
 from skimage.draw import line
 from skimage.segmentation import watershed
 
-from semicontour._editing.corrections import Labels
+from semicontour._editing.pins import Labels
 from semicontour._errors import InputError
 
 Mask = NDArray[np.bool_]
@@ -24,18 +24,17 @@ WAIST = 0.1  # weight of the object's shape, which decides where no contour does
 SMALLEST_PART = 0.1
 
 
-def merge(labels: Labels, gesture: Points, *, joined: bool = True) -> Labels:
-    """Make one object of all that the gesture touches; of its points alone unless `joined`."""
-    strokes = [gesture] if joined else gesture[:, None]
-    ids = np.unique(np.concatenate([_touched(labels, stroke) for stroke in strokes]))
+def merge(labels: Labels, points: Points) -> Labels:
+    """Make one object of those at the points."""
+    ids = _objects_at(labels, points)
     if len(ids) < 2:
         raise InputError("Nothing to merge: drag from one object into another, or click both.")
     return np.where(np.isin(labels, ids), ids[0], labels)
 
 
-def delete(labels: Labels, gesture: Points) -> Labels:
-    """Turn every object that the gesture touches into background."""
-    ids = _touched(labels, gesture)
+def delete(labels: Labels, points: Points) -> Labels:
+    """Turn the objects at the points into background."""
+    ids = _objects_at(labels, points)
     if not len(ids):
         raise InputError("Nothing to delete there: click inside an object.")
     return np.where(np.isin(labels, ids), 0, labels)
@@ -131,14 +130,17 @@ def _part_along_stroke(mask: Mask, strength: NDArray, snap: float, points: Point
     return watershed(strength - WAIST * distance / snap, seeds, mask=mask) == 2
 
 
-def _touched(labels: Labels, gesture: Points) -> Labels:
-    ids = np.unique(labels[_trace(gesture, labels.shape)])
+def _objects_at(labels: Labels, points: Points) -> Labels:
+    ids = np.unique(labels[_within(np.rint(points).astype(int), labels.shape)])
     return ids[ids > 0]
 
 
 def _trace(gesture: Points, shape: tuple[int, ...]) -> tuple[NDArray, NDArray]:
     """The pixels under a gesture that lie inside `shape`."""
     points = np.rint(gesture).astype(int)
-    pixels = np.hstack([line(*a, *b) for a, b in pairwise([points[0], *points])]).T
+    return _within(np.hstack([line(*a, *b) for a, b in pairwise([points[0], *points])]).T, shape)
+
+
+def _within(pixels: NDArray, shape: tuple[int, ...]) -> tuple[NDArray, NDArray]:
     rows, cols = pixels[((pixels >= 0) & (pixels < shape)).all(axis=1)].T
     return rows, cols

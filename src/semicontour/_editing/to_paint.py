@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from scipy import ndimage
 from skimage.segmentation import find_boundaries
 
-from semicontour._editing.corrections import REMOVED, Correction, pinned_planes
+from semicontour._editing.pins import REMOVED, Correction, pinned_planes
 from semicontour._paint_terms import BACKGROUND, CONTOUR
 
 RIM = 2  # pixels of a deleted object that stay unknown: its rim may be a neighbour's contour

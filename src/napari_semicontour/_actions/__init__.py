@@ -1,0 +1,1 @@
+"""What buttons and menu items do: train, open, save, export, and draw the results."""

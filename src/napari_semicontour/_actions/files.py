@@ -1,0 +1,95 @@
+"""Opening images and paint from files."""
+
+import os
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+import semicontour
+from napari_semicontour._jobs.runner import Job
+from napari_semicontour._layers.files import FileLayers, layers_of_file
+from napari_semicontour._layers.grid import Grid
+from napari_semicontour._layers.images import level_data
+from napari_semicontour._layers.metadata import path_of
+from napari_semicontour._layers.pixels import Array, Pixels, as_dask, is_large
+from napari_semicontour._layers.styles import narrow
+from napari_semicontour._model.items import ImageItem
+from napari_semicontour._workspace import Workspace
+from semicontour import InputError
+from semicontour._bridge.files import list_images
+
+MAX_OPENED = 50  # napari slows down with every layer
+MAX_NOTES = 4  # in a message
+
+
+def add_image(workspace: Workspace, file: FileLayers, *, visible: bool) -> ImageItem:
+    layers = tuple(channel.create(visible=visible) for channel in file.channels)
+    for layer in layers:
+        workspace.view.add(layer)
+    image = ImageItem(layers, channels_known=file.names_its_axes)
+    workspace.project.images += (image,)
+    return image
+
+
+def open_images(workspace: Workspace, paths: Sequence[Path]) -> None:
+    """Start to open the images in files and folders, but for those that are open."""
+    workspace.jobs.start(partial(_open_images, workspace, paths), "Opening images")
+
+
+async def _open_images(workspace: Workspace, paths: Sequence[Path], job: Job) -> None:
+    project = workspace.project
+    found, notes = await job.in_thread(list_images, paths)
+    sources = (path_of(layer) for image in project.images for layer in image.channels)
+    known = {os.path.realpath(path) for path in sources if path}
+    new = [path for path in found if os.path.realpath(path) not in known]
+    n_opened, failures = 0, []
+    for k, path in enumerate(new[:MAX_OPENED]):
+        job.progress(f"Opening {path.name}", k / len(new[:MAX_OPENED]))
+        try:
+            add_image(workspace, await job.in_thread(layers_of_file, path), visible=n_opened == 0)
+            n_opened += 1
+        except InputError as error:
+            failures.append(str(error))
+    if len(new) < len(found):
+        notes.append(f"Open already: {len(found) - len(new)}.")
+    if len(new) > MAX_OPENED:
+        notes.append(f"Batch takes all {len(found)}, and Settings can use them as unlabeled.")
+    sentences = [f"Opened {n_opened} of {len(found)} images.", *failures[:MAX_NOTES], *notes]
+    (project.fail if new and not n_opened else project.say)(" ".join(sentences))
+
+
+def import_paint(workspace: Workspace, path: Path) -> None:
+    """Start to read masks, outlines, ROIs or annotations as paint for the current image."""
+    image = workspace.project.need_current()
+    # Paint from other programs is in the pixels of the finest level.
+    finest, arrays = _finest_grid(image), tuple(level_data(layer) for layer in image.channels)
+    own = image.pixels()
+    pixels = Pixels(own.name, arrays, own.channel_axis, finest.calibration, own.path)
+
+    async def read(job: Job) -> None:
+        labels = await job.in_thread(_read_paint, path, pixels)
+        grid = next((g for g in (_finest_grid(image), image.grid) if g.shape == labels.shape), None)
+        if grid is None:
+            raise InputError(
+                f"{path.name} has shape {labels.shape}, but “{image.name}” has {finest.shape}. "
+                "Choose the image that this paint was made for."
+            )
+        workspace.sync()
+        if image in workspace.project.images:
+            workspace.view.add_paint(image, f"{image.name} imported", labels, grid)
+            workspace.project.say(f"{path.name} is paint for “{image.name}” now.")
+
+    workspace.jobs.start(read, "Reading the paint")
+
+
+def _finest_grid(image: ImageItem) -> Grid:
+    axis = image.channel_axis
+    return image.layer_grid if axis is None else image.layer_grid.without(axis)
+
+
+def _read_paint(path: Path, image: Pixels) -> Array:
+    data = semicontour.open_paint(path, image.for_files()).data
+    lazy = is_large(data.shape) and not isinstance(data, np.ndarray)
+    return as_dask(data) if lazy else narrow(np.asarray(data))

@@ -1,0 +1,1 @@
+"""Long work off the main thread. The worker process imports this, so it imports nothing."""

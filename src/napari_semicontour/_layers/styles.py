@@ -1,0 +1,92 @@
+"""How the plugin's own layers are made and how they look."""
+
+from colorsys import hsv_to_rgb
+from enum import StrEnum
+
+import numpy as np
+from napari.layers import Image, Labels, Layer
+from napari.utils.colormaps import Colormap, CyclicLabelColormap, label_colormap
+from numpy.typing import NDArray
+
+from napari_semicontour._layers.grid import Grid
+from napari_semicontour._layers.metadata import as_output
+from napari_semicontour._layers.pixels import Array
+
+Colour = tuple[float, float, float, float]
+
+
+class Output(StrEnum):
+    """The layers that the plugin computes, bottom to top, above their image and below its paint."""
+
+    SEGMENTS = "segments"
+    CONTOURS = "contours"
+    UNCERTAINTY = "uncertainty"
+    READING = "reading"  # how the paint is read
+    PREVIEW = "preview"
+    SPOT = "spot"  # the cross of "Where next?"
+    PROOFREADING = "proofreading"  # takes the mouse for the proofreading tools
+
+
+_YELLOW, _BLUE, _RED = (1, 0.85, 0, 1), (0.1, 0.6, 1, 1), (1, 0, 0, 1)
+_MAGENTA, _PALE_GREEN = (1, 0.25, 0.85, 1), (0.1, 0.9, 0.4, 0.4)
+_GLOWS = {  # colour, the values at which it begins and is full, opacity
+    Output.CONTOURS: ((0, 1, 1), 0.25, 0.95, 0.8),
+    Output.PREVIEW: ((0, 1, 0.2), 0.1, 0.45, 1.0),
+    Output.UNCERTAINTY: ((1, 0.35, 0), 0.4, 0.99, 0.5),
+}
+
+
+def output_layer(kind: Output, name: str, data: Array | list[Array], grid: Grid) -> Layer:
+    """Make an output layer. A list of arrays is a pyramid."""
+    common = {"name": name, "metadata": as_output(), **grid.placement()}
+    common["multiscale"] = isinstance(data, list)
+    if kind in _GLOWS:
+        # Clear where the value is low: additive blending would vanish on a bright-field image.
+        colour, begins, full, opacity = _GLOWS[kind]
+        colours = [(*colour, alpha) for alpha in (0, 0, 1, 1)]
+        glow = Colormap(colours, name=kind.value, controls=[0, begins, full, 1])
+        look = {"colormap": glow, "opacity": opacity, "interpolation2d": "linear"}
+        return Image(data, rgb=False, contrast_limits=(0, 1), **look, **common)
+    if kind is Output.SPOT:
+        shades = Colormap([(0, 0, 0, 0), (0, 0, 0, 1), (1, 1, 1, 1)], name=kind.value)
+        return Image(data, rgb=False, contrast_limits=(0, 2), colormap=shades, **common)
+    if kind is Output.SEGMENTS:
+        return Labels(data, colormap=_object_colours(), opacity=0.35, **common)
+    first = _starting_with(_RED, _BLUE, _MAGENTA, _PALE_GREEN)
+    return Labels(data, colormap=first, opacity=0.9, **common)
+
+
+def paint_colours() -> dict[str, object]:
+    """Return the options of a paint layer: yellow contour, blue background, magenta inside."""
+    return {"colormap": _starting_with(_YELLOW, _BLUE, _MAGENTA), "opacity": 0.8}
+
+
+def brush_size(shape: tuple[int, ...]) -> int:
+    """A brush that shows as a line when the whole image is in view."""
+    return int(np.clip(round(max(shape[-2:]) / 200), 3, 8))
+
+
+def cross(arm: int) -> NDArray[np.uint8]:
+    """Return a "spot" layer's square plane: white edged with black, which shows on any image."""
+    near, far = np.sort(np.abs(np.mgrid[-arm : arm + 1, -arm : arm + 1]), axis=0)
+    return np.add(near <= 1, (near == 0) & (far < arm), dtype=np.uint8)
+
+
+def narrow(labels: NDArray[np.integer]) -> NDArray[np.integer]:
+    """Copy labels into 16 bits if they fit. napari compiles code, for seconds, to show more."""
+    return labels.astype(np.uint16 if labels.max(initial=0) < 2**16 - 1 else np.uint32)
+
+
+def _object_colours() -> CyclicLabelColormap:
+    """Bright colours. Many of napari's are greys and browns, which hide a missed border."""
+    hues = np.arange(61) * 0.382 % 1
+    colours = [
+        (*hsv_to_rgb(h, (1, 0.55, 0.85)[k % 3], (1, 1, 0.7)[k % 3]), 1) for k, h in enumerate(hues)
+    ]
+    return CyclicLabelColormap(colors=np.array([(0, 0, 0, 0), *colours]))
+
+
+def _starting_with(*first: Colour) -> CyclicLabelColormap:
+    colours = np.array(label_colormap(49).colors)
+    colours[1 : len(first) + 1] = first
+    return CyclicLabelColormap(colors=colours)

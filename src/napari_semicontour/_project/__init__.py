@@ -1,1 +1,0 @@
-"""Projects: their file, saving and reopening them, and recovery. Nothing here needs Qt."""

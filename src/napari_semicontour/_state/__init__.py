@@ -1,1 +1,0 @@
-"""What the widgets share and what their buttons do. Nothing here needs Qt."""

@@ -1,0 +1,1 @@
+"""What the user works with on the canvas: brushes, live preview, guide and proofreading."""

@@ -1,0 +1,67 @@
+"""What the camera and the sliders show, in napari's world coordinates and in an image's pixels."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from napari.components import ViewerModel
+from numpy.typing import ArrayLike, NDArray
+
+from napari_semicontour._layers.grid import Grid, box_corners
+
+MARGIN = 1.05  # around a whole image
+
+
+def in_world(viewer: ViewerModel, grid: Grid) -> Grid:
+    """Return `grid` in the viewer's units, which are the smallest that any layer has."""
+    return grid.in_units(viewer.layers.units)
+
+
+def look_at(viewer: ViewerModel, grid: Grid, pixel: Sequence[float], span: float) -> None:
+    """Go to a pixel of `grid`, with `span` pixels around it in view."""
+    world = in_world(viewer, grid)
+    point = world.to_world(pixel)
+    _aim(viewer, point, span * np.array(world.steps[-2:]))
+    _set_sliders(viewer, point)
+
+
+def look_at_all_of(viewer: ViewerModel, grid: Grid) -> None:
+    """Show a whole plane of `grid`: the one that the sliders are on, if they are on any."""
+    low, high = in_world(viewer, grid).bounds
+    _aim(viewer, (low + high) / 2, (high - low)[-2:] * MARGIN)
+    if plane_in_view(viewer, grid) is None:
+        _set_sliders(viewer, (low + high) / 2)
+
+
+def is_in_view(viewer: ViewerModel, grid: Grid) -> bool:
+    """Tell whether the middle of the view lies on `grid`."""
+    return in_world(viewer, grid).contains(viewer.scene.camera.center)
+
+
+def plane_in_view(viewer: ViewerModel, grid: Grid) -> tuple[int, ...] | None:
+    """Return the index of the plane that the sliders are on; None if they are off the image."""
+    index = np.rint(in_world(viewer, grid).to_pixels(viewer.dims.point)[:-2]).astype(int)
+    return tuple(index.tolist()) if ((index >= 0) & (index < grid.shape[:-2])).all() else None
+
+
+def window_in_view(viewer: ViewerModel, grid: Grid, limit: int) -> tuple[slice, slice]:
+    """Return the rows and columns in view: their middle, if there are more than `limit`."""
+    camera = viewer.scene.camera
+    centre, half = np.array(camera.center[-2:]), np.divide(viewer.canvas.size, 2 * camera.zoom)
+    sliders = np.tile(viewer.dims.point[:-2], (4, 1))
+    corners = np.hstack([sliders, box_corners(centre - half, centre + half)])
+    pixels = in_world(viewer, grid).to_pixels(corners)[:, -2:]
+    low = np.clip(np.floor(pixels.min(axis=0)), 0, grid.shape[-2:]).astype(int)
+    high = np.clip(np.ceil(pixels.max(axis=0)) + 1, 0, grid.shape[-2:]).astype(int)
+    low += np.maximum(high - low - limit, 0) // 2
+    rows, cols = map(slice, low.tolist(), np.minimum(high, low + limit).tolist())
+    return rows, cols
+
+
+def _aim(viewer: ViewerModel, point: NDArray[np.float64], size: ArrayLike) -> None:
+    viewer.scene.camera.center = tuple(point[-2:])
+    viewer.scene.camera.zoom = float(np.min(np.divide(viewer.canvas.size, size)))
+
+
+def _set_sliders(viewer: ViewerModel, point: NDArray[np.float64]) -> None:
+    for axis, value in enumerate(point[:-2], start=viewer.dims.ndim - len(point)):
+        viewer.dims.set_point(axis, value)

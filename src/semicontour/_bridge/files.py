@@ -1,0 +1,132 @@
+"""Layers as sources, and files: listing them, matching layers to them, and tables of objects."""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from semicontour import _files
+from semicontour._errors import InputError
+from semicontour._files.atomic import atomic_path
+from semicontour._files.damage import BOUNDED_PACKINGS, DAMAGE, require
+from semicontour._files.geometry import Geometry, calibrate, unit_ratio
+from semicontour._files.names import image_name
+
+if TYPE_CHECKING:
+    from semicontour._files import ImageFile as ImageFile
+    from semicontour._inputs import Source as Source
+
+# Passed on as they are. The first four make project files as safe to read and write as models.
+__all__ = ["BOUNDED_PACKINGS", "DAMAGE", "atomic_path", "require", "image_name"]  # noqa: RUF022
+
+
+class Calibration(NamedTuple):
+    """Where a layer lies, with one value for each axis but the channels'."""
+
+    steps: tuple[float, ...]
+    units: tuple[str, ...]
+    origin: tuple[float, ...]
+
+    @property
+    def pixel_size_in_metres(self) -> tuple[float, ...] | None:
+        """A pixel's height and width, or None unless both have a unit of length."""
+        ratios = [unit_ratio(unit, "m") or 0 for unit in self.units[-2:]]
+        sizes = (step * ratio for step, ratio in zip(self.steps[-2:], ratios, strict=True))
+        return tuple(float(f"{size:.9g}") for size in sizes) if all(ratios) else None
+
+    def geometry(self, stack_axes: str = "") -> Geometry:
+        """Without `stack_axes`, the units tell time from depth."""
+        if len(stack_axes) != len(self.steps) - 2:
+            stack_axes = "".join("T" if unit_ratio(unit, "s") else "Z" for unit in self.units[:-2])
+            if len(stack_axes) > 1 and stack_axes != "ZT":
+                stack_axes = "TZ"
+        axes = f"{stack_axes}YX"
+        by_axis = (dict(zip(axes[::-1], values[::-1], strict=False)) for values in self)
+        return replace(calibrate(*by_axis), axes=stack_axes)
+
+
+class Listing(NamedTuple):
+    images: list[Path]  # the addresses that `open_image` takes
+    notes: list[str]  # sentences about what was passed over
+
+
+def make_source(
+    data: Any, name: str, channel_axis: int | None, calibration: Calibration | None = None
+) -> "Source":
+    """Name an array for messages, and state its channel axis and any calibration."""
+    from semicontour._bridge.sources import CalibratedSource
+    from semicontour._inputs import Source
+
+    if calibration is None:
+        return Source(data, name, channel_axis)
+    return CalibratedSource(data, name, channel_axis, geometry=calibration.geometry())
+
+
+def as_its_file(source: "Source", calibration: Calibration, path: str | None) -> "Source":
+    """Return the file at `path`, calibrated as the layer is, if `source` has its planes.
+
+    Only the file knows the order of its axes and channels, by which ImageJ numbers its slices.
+    """
+    from semicontour._inputs.source import shape_without
+
+    try:
+        file = _files.open_image(path) if path else None
+    except (InputError, OSError):
+        file = None
+    if file is None:
+        return source
+    stated = file.channel_axis if isinstance(file.channel_axis, int) else None
+    if "Q" in file.axes or shape_without(file.shape, stated) != plane_shape(source):
+        return source
+    geometry = calibration.geometry(file.geometry.axes)
+    return replace(file, geometry=replace(geometry, place=file.geometry.place))
+
+
+def plane_shape(source: "Source") -> tuple[int, ...]:
+    """Return a source's shape without its channel axis."""
+    from semicontour._inputs.source import shape_without
+
+    axis = source.channel_axis
+    return shape_without(source.shape, axis if isinstance(axis, int) else None)
+
+
+def list_images(paths: Iterable[Path]) -> Listing:
+    """List the images in files and folders, without the paint and results that lie beside them."""
+    notes: list[str] = []
+    images, others = _files.split_companions(_files.find_images(paths, notes.append))
+    if others:
+        notes.append(f"Passed over {len(others)} like {others[0].name}: paint or results.")
+    return Listing([image.absolute() for image in images], notes)
+
+
+def modified(address: str) -> tuple[int, ...] | None:
+    """Return when an image's files were last written, or None if one is gone."""
+    try:
+        return tuple(os.stat(file).st_mtime_ns for file in _files.files_of(address))
+    except OSError:
+        return None
+
+
+def relocate(address: str, looked_for: str, found: Path) -> str:
+    """Return an image's new address, given that the image `looked_for` is in the file `found`.
+
+    The other positions of that file have moved with it, and other files lie beside it.
+    """
+    from semicontour._files.addresses import channels_of, part_address, split_part
+
+    file, part = split_part(Path(address))
+    if file != split_part(Path(looked_for))[0] or channels_of(Path(address)):
+        return str(found.parent / Path(address).name)
+    return str(found if part is None else part_address(found, part))
+
+
+def write_objects(path: Path, tables: Sequence[tuple[str, Mapping[str, Any], "Source"]]) -> int:
+    """Write each image's name, measurements and unit to one CSV table. Return its length."""
+    named = []
+    for name, table, source in tables:
+        columns = _files.with_unit(table, getattr(source, "geometry", None))
+        named.append({"image": [name] * len(table["label"]), **columns})
+    joined = _files.join_tables(named)
+    _files.write_table(path, joined)
+    return len(joined["label"])
