@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 import tifffile
 from numpy.testing import assert_array_equal
-from PIL import Image
-from roifile import ROI_TYPE, ImagejRoi, roiread, roiwrite
+from PIL import ExifTags, Image, ImageOps
+from roifile import ROI_OPTIONS, ROI_TYPE, ImagejRoi, roiread, roiwrite
 
 from semicontour._errors import InputError
 from semicontour._files import Geometry, open_image, open_paint, write_rois
@@ -167,3 +167,76 @@ def test_rois_past_signed_16_bits(tmp_path):
     assert_array_equal(open_paint(tmp_path / "a.zip", labels.shape).data, labels)
     with pytest.raises(InputError, match="ROIs reach no further"):
         write_rois(tmp_path / "a.zip", np.zeros((1, 70_000), np.uint8))
+
+
+@pytest.mark.parametrize("name", ["a.png", "a.tif", "a.gif"])
+def test_an_inverting_table_leaves_a_mask_as_it_is(name, tmp_path):
+    mask = 255 * (np.arange(48).reshape(6, 8) % 5 > 0)
+    save_palette(tmp_path / name, mask, [[255 - i] * 3 for i in range(256)], optimize=False)
+    assert_array_equal(open_paint(tmp_path / name, (6, 8)).data, mask)
+
+
+def test_a_palette_that_gives_the_background_a_colour(tmp_path):
+    save_palette(tmp_path / "a.png", [[0, 2, 1]], [(68, 1, 84), GREEN, RED])
+    assert open_paint(tmp_path / "a.png", (1, 3)).data.tolist() == [[0, 2, 1]]
+
+
+@pytest.mark.parametrize("shape", [(96, 96), (72, 96)])
+@pytest.mark.parametrize("orientation", range(2, 9))
+def test_paint_for_a_turned_photograph_fits_either_way(orientation, shape, make_cells, tmp_path):
+    image, truth, _ = make_cells(shape, background=True)
+    exif = Image.Exif()
+    exif[ExifTags.Base.Orientation] = orientation
+    Image.fromarray((200 * image.clip(0, 1)).astype("u1")).save(tmp_path / "a.jpg", exif=exif)
+    stored = Image.fromarray(truth.astype("u1"))
+    stored.save(tmp_path / "as stored.png")
+    stored.getexif()[ExifTags.Base.Orientation] = orientation
+    Image.fromarray(np.asarray(ImageOps.exif_transpose(stored))).save(tmp_path / "as shown.png")
+    for name in "as stored.png", "as shown.png":
+        paint = open_paint(tmp_path / name, open_image(tmp_path / "a.jpg"))
+        assert_array_equal(paint.data, truth)
+        assert ("EXIF" in paint.name) == (name == "as shown.png")
+
+
+def spline(points, kind=ROI_TYPE.POLYGON):
+    made = roi(points, kind)
+    made.options |= ROI_OPTIONS.SPLINE_FIT
+    return made
+
+
+def composite(*path):
+    made = ImagejRoi(roitype=ROI_TYPE.RECT, left=20, top=20, right=100, bottom=80)
+    made.multi_coordinates, made.shape_roi_size = np.array(path, np.float32), len(path)
+    return made
+
+
+NODES = [(20, 30), (90, 20), (100, 70), (60, 55), (30, 90)]
+BOX = {"roitype": ROI_TYPE.RECT, "left": 20, "top": 20, "right": 100, "bottom": 80}
+# With the number of pixels that ImageJ 1.53t fills.
+CURVED = {
+    "spline": (spline(NODES), 4559),
+    "rounded": (ImagejRoi(**BOX, rounded_rect_arc_size=40), 4464),
+    "cubic": (composite(0, 20, 80, 3, 20, 0, 100, 0, 100, 80, 4), 3844),
+    "quadratic": (composite(0, 20, 80, 2, 60, -40, 100, 80, 4), 3200),
+}
+
+
+@pytest.mark.parametrize("kind", CURVED)
+def test_a_curved_area_is_what_imagej_fills(kind, tmp_path):
+    area, n_pixels = CURVED[kind]
+    assert paint_of(tmp_path, [area], (120, 120)).sum() == pytest.approx(n_pixels, rel=0.003)
+
+
+def test_a_spline_fitted_line_follows_its_curve(tmp_path):
+    turns = np.linspace(0, np.pi, 5)
+    nodes = 60 + 50 * np.column_stack([np.cos(turns), np.sin(turns)])
+    rows, cols = np.nonzero(paint_of(tmp_path, [spline(nodes, ROI_TYPE.POLYLINE)], (120, 120)))
+    radii = np.hypot(rows - 60, cols - 60)[abs(cols - 60) < 35]
+    assert np.abs(radii - 50).max() < 1.5  # the straight pieces are 3.8 pixels off
+
+
+def test_a_plain_position_is_the_slice_as_in_the_roi_manager(tmp_path):
+    pixels = np.zeros((4, 2, 6, 8), "u1")
+    tifffile.imwrite(tmp_path / "a.tif", pixels, imagej=True, metadata={"axes": "ZCYX"})
+    paint = paint_of(tmp_path, [roi(position=3)], open_image(tmp_path / "a.tif"))
+    assert paint[3].sum() == paint.sum() == 12

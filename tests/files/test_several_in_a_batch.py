@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import tifffile
 
-from semicontour import SemiContour
+from semicontour import SemiContour, open_paint
 from semicontour._cli import main
 
 
@@ -44,9 +44,10 @@ def test_channels_in_separate_files_from_training_to_table(here, make_cells, cap
             tifffile.imwrite(f"{name}_w{number}.tif", channel)
     tifffile.imwrite("a_labels.tif", cells.paint)
     assert main(["train", ".", "--paint", ".", "--out", "m.semicontour", "--preset", "quick"]) == 0
-    assert main(["predict", "m.semicontour", ".", "--out", "out"]) == 0
+    assert main(["predict", "m.semicontour", ".", "--out", "out", "--geojson"]) == 0
     assert capsys.readouterr().err.count("Joined as the channels") == 2
     expected = SemiContour.load("m.semicontour").predict(channels)
     assert np.array_equal(tifffile.imread("out/b_segments.tif"), expected)
+    assert np.array_equal(open_paint("out/b_outlines.geojson", (96, 96)).data > 0, expected > 0)
     assert main(["measure", "out", "--images", ".", "--out", "t.csv"]) == 0
     assert "mean_intensity_1" in Path("t.csv").read_text()

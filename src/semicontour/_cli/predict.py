@@ -20,6 +20,7 @@ _SWITCHES = {
     "overlay": "also write <name>_overlay.png, the outlines on the image",
     "table": "also write <name>_objects.csv, each object's measurements",
     "rois": "also write <name>_rois.zip, the outlines for ImageJ",
+    "geojson": "also write <name>_outlines.geojson, the objects for QuPath",
 }
 
 

@@ -1,6 +1,6 @@
 """Learn a model from painted images.
 
-Paint is paired with its image by name: a.tif with a.png, a_labels.tif, a_masks.tif or a.zip.
+Paint is paired with its image by name: a.tif with a.png, a_labels.tif, a.zip or a.geojson.
 Images without paint are the unlabeled data.
 """
 

@@ -1,6 +1,7 @@
 from .addresses import files_of
 from .channel_files import join_channels
 from .companions import split_companions
+from .geojson import write_geojson
 from .geometry import Geometry
 from .images import ImageFile, open_image
 from .listing import find_images, find_paint
@@ -49,6 +50,7 @@ __all__ = [
     "pair_paint",
     "split_companions",
     "with_unit",
+    "write_geojson",
     "write_image",
     "write_labels",
     "write_overlay",

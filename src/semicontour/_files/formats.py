@@ -3,9 +3,16 @@
 import os
 from pathlib import Path
 
+OWN_KEY = "semicontour"  # of metadata for which a format has no place of its own
+
 TIFF_SUFFIXES = {".tif", ".tiff", ".btf", ".tf8"}
 ZARR_MARKS = {"zarr.json", ".zgroup", ".zarray"}
-ROI_SUFFIXES = {".roi", ".zip"}
+GEOJSON_SUFFIXES = {".geojson", ".json"}
+SHAPE_SUFFIXES = {".roi", ".zip", *GEOJSON_SUFFIXES}
+HDF5_SUFFIXES = {".h5", ".hdf5"}
+MRC_SUFFIXES = {".mrc", ".mrcs", ".rec", ".st", ".ali"}
+NIFTI_SUFFIXES = {".nii", ".nii.gz"}
+EXTRA_SUFFIXES = HDF5_SUFFIXES | MRC_SUFFIXES | NIFTI_SUFFIXES
 VENDOR_SUFFIXES = {  # and the bioio plugin that reads each
     ".czi": "bioio-czi",
     ".dv": "bioio-dv",
@@ -16,11 +23,12 @@ VENDOR_SUFFIXES = {  # and the bioio plugin that reads each
 }
 IMAGE_SUFFIXES = {
     *TIFF_SUFFIXES,
-    *(".lsm", ".ndpi", ".qptiff", ".stk", ".svs"),  # TIFF by other names
+    *(".bif", ".lsm", ".ndpi", ".qptiff", ".scn", ".stk", ".svs"),  # TIFF by other names
     *(".bmp", ".gif", ".jpeg", ".jpg", ".png", ".webp", ".zarr"),
     *VENDOR_SUFFIXES,
+    *EXTRA_SUFFIXES,
 }
-PAINT_SUFFIXES = IMAGE_SUFFIXES | ROI_SUFFIXES
+PAINT_SUFFIXES = IMAGE_SUFFIXES | SHAPE_SUFFIXES
 
 
 def is_zarr(path: Path) -> bool:

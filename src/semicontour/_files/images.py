@@ -34,12 +34,15 @@ class ImageFile(Source):
         The calibration, which outputs inherit.
     coarser : tuple of lazy arrays
         The further levels of a pyramid, for display.
+    orientation : int
+        The EXIF tag by which viewers turn a photograph. Its pixels are given as they are stored.
     """
 
     path: Path
     axes: str
     geometry: Geometry
     coarser: tuple[FileArray, ...] = ()
+    orientation: int = 1
 
     @property
     def dtype(self) -> np.dtype[Any]:
@@ -69,9 +72,9 @@ def open_image(path: PathLike, *, channel_axis: int | Literal["auto"] | None = "
     Parameters
     ----------
     path : path
-        A TIFF, OME-Zarr, PNG or JPEG; with bioio installed, also a vendor's format. Of a file
-        with several images, give one as ``a.ome.tif#name``. ``a_{w1,w2}.tif`` joins two files as
-        the channels of one image.
+        A TIFF, OME-Zarr, PNG or JPEG; with the extras, also MRC, HDF5, NIfTI and vendors'
+        formats. Of a file with several images, give one as ``a.ome.tif#name``.
+        ``a_{w1,w2}.tif`` joins two files as the channels of one image.
     channel_axis : int, None or "auto"
         The axis that holds channels, or None for no such axis, where the file's metadata is wrong.
 
@@ -112,6 +115,7 @@ def open_image(path: PathLike, *, channel_axis: int | Literal["auto"] | None = "
         axes=axes,
         geometry=replace(stored.geometry, axes=stack),
         coarser=tuple(FileArray(str(path), level, kept) for level in stored.coarser),
+        orientation=stored.orientation,
     )
     check_size(file, likely_channel_axis(file))
     check_limit(path, math.prod(file.shape), MAX_VALUES, "values", "Split it.")

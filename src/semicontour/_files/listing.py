@@ -2,21 +2,27 @@
 
 import glob
 import os
+import re
+from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from semicontour._errors import InputError
 from semicontour._files.addresses import PathLike, files_of, part_address, split_part
 from semicontour._files.formats import (
+    EXTRA_SUFFIXES,
     IMAGE_SUFFIXES,
     PAINT_SUFFIXES,
-    ROI_SUFFIXES,
+    SHAPE_SUFFIXES,
     is_zarr,
     suffix_of,
 )
 from semicontour._files.names import natural_order
 from semicontour._files.readers import Contents, list_contents
+from semicontour._files.readers.extras import ask_for, missing_library
 from semicontour._files.readers.zarr_layout import labels_within
+from semicontour._files.unread import UNREAD_SUFFIXES, why_unread
 
 Note = Callable[[str], object]
 Paths = PathLike | Iterable[PathLike]
@@ -30,15 +36,16 @@ def find_images(paths: Paths, note: Note | None = None) -> list[Path]:
     Folders are listed in natural order, without subfolders, hidden files or other kinds of file.
     `note` is called with a sentence about previews and other things that are passed over.
     """
-    return _unfold(_find(paths, IMAGE_SUFFIXES, "images (TIFF, OME-Zarr, PNG or JPEG)"), note)
+    what = "images (TIFF, OME-Zarr, PNG or JPEG)"
+    return _unfold(_find(paths, IMAGE_SUFFIXES, what, note), note)
 
 
 def find_paint(paths: Paths, note: Note | None = None) -> list[Path]:
-    """Like `find_images`, but with ROI files, which may also lie one folder down.
+    """Like `find_images`, but with ROI files and GeoJSON, which may also lie one folder down.
 
     An OME-Zarr that has labels inside it gives those.
     """
-    found = _find(paths, PAINT_SUFFIXES, "paint (images or ImageJ ROI files)")
+    found = _find(paths, PAINT_SUFFIXES, "paint (images, ImageJ ROIs or GeoJSON)", note)
     return with_inner_labels(_unfold(found, note))
 
 
@@ -67,6 +74,8 @@ def _unfold(files: list[Path], note: Note | None) -> list[Path]:
         contents = _contents(file)
         for remark in contents.remarks:
             remarks.setdefault(remark, []).append(file)
+        if not contents.parts and len(files) == 1:  # opening it will say what it lacks
+            return files
         for part in contents.parts:
             address = file if len(contents.parts) == 1 else part_address(file, part.name)
             if images.setdefault(part.shared or _identity(address), address) != address:
@@ -80,7 +89,7 @@ def _unfold(files: list[Path], note: Note | None) -> list[Path]:
 
 
 def _contents(path: Path) -> Contents:
-    if files_of(path) != [path] or suffix_of(path) in ROI_SUFFIXES:
+    if files_of(path) != [path] or suffix_of(path) in SHAPE_SUFFIXES:
         return Contents()
     try:
         return list_contents(path)
@@ -88,18 +97,46 @@ def _contents(path: Path) -> Contents:
         return Contents()
 
 
-def _find(paths: Paths, suffixes: Collection[str], what: str) -> list[Path]:
+def _find(paths: Paths, suffixes: Collection[str], what: str, note: Note | None) -> list[Path]:
     found: dict[str, Path] = {}
     for given in [paths] if isinstance(paths, str | os.PathLike) else paths:
         for path in _expand(Path(given).expanduser()):
             files = [path]
             if os.path.isdir(path) and not is_zarr(path):
-                files = list(_list(path, suffixes))
+                files, reasons = _readable(list(_list(path, {*suffixes, *UNREAD_SUFFIXES})))
                 if not files:
-                    raise InputError(f"{path} holds no {what}. Subfolders are not searched.")
+                    advice = reasons[0] if reasons else "Subfolders are not searched."
+                    raise InputError(f"{path} holds no {what}. {advice}")
+                if note and reasons:
+                    note(f"Passed over: {' '.join(reasons)}")
             for file in files:
                 found.setdefault(_identity(file), file)
     return list(found.values())
+
+
+def _readable(listed: list[Path]) -> tuple[list[Path], list[str]]:
+    """Split a folder's files into those to read, and a reason for each kind that is not read."""
+    files, reasons = [], defaultdict(list)
+    for path in listed:
+        suffix = suffix_of(path)
+        reason = why_unread(path) if suffix in UNREAD_SUFFIXES else None
+        if suffix in EXTRA_SUFFIXES and (library := missing_library(suffix)):
+            reason = ask_for(library, path)
+        if reason:
+            reasons[reason.removeprefix(str(path))].append(reason)
+        elif suffix != ".json" or _is_geojson(path):
+            files.append(path)
+    return files, [
+        first + f" So it is with {len(more)} more." * bool(more)
+        for first, *more in reasons.values()
+    ]
+
+
+def _is_geojson(path: Path) -> bool:
+    """Most JSON files beside images are metadata."""
+    with suppress(OSError), path.open("rb") as stream:
+        return re.search(rb'"type"\s*:\s*"Feature', stream.read(4096)) is not None
+    return False
 
 
 def _identity(path: Path) -> str:
@@ -123,5 +160,5 @@ def _list(folder: Path, suffixes: Collection[str]) -> Iterator[Path]:
             continue
         elif is_zarr(path):
             yield from [path] * (".zarr" in suffixes)
-        elif suffixes == PAINT_SUFFIXES:
-            yield from _list(path, ROI_SUFFIXES)
+        elif PAINT_SUFFIXES.issubset(suffixes):
+            yield from _list(path, SHAPE_SUFFIXES)

@@ -1,24 +1,27 @@
 """Opening a paint file, whatever it was saved as."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from semicontour._errors import InputError
 from semicontour._files.addresses import PathLike
-from semicontour._files.formats import ROI_SUFFIXES
+from semicontour._files.formats import GEOJSON_SUFFIXES, SHAPE_SUFFIXES
+from semicontour._files.geojson import annotation_to_figure, read_geojson
 from semicontour._files.images import ImageFile, likely_channel_axis, open_image
 from semicontour._files.limits import MAX_PICTURE, MAX_READ, check_limit
+from semicontour._files.orientation import turned_to_fit
 from semicontour._files.readers import open_stored, reading
 from semicontour._files.readers.zarr_layout import labels_within
-from semicontour._files.rois import read_rois, slice_of, to_figure
+from semicontour._files.rois import channels_counted, read_rois, slice_of, to_figure
 from semicontour._inputs import Source
 from semicontour._inputs.paint.values import as_labels
 from semicontour._inputs.source import as_source, shape_without
-from semicontour._objects import draw_paint
+from semicontour._objects import Figure, draw_paint
 
 
 def open_paint(path: PathLike, image: Any) -> Source:
@@ -27,7 +30,8 @@ def open_paint(path: PathLike, image: Any) -> Source:
     Parameters
     ----------
     path : path
-        A label image, a drawing in colours, or an ImageJ ``.roi`` or ROI set (``.zip``).
+        A label image, a drawing in colours, an ImageJ ``.roi`` or ROI set (``.zip``), QuPath's
+        GeoJSON, or an OME-Zarr with labels inside it.
     image : array, ImageFile or tuple of int
         The painted image, or the (..., Y, X) shape that paint for it has. ROIs are drawn to fit it.
 
@@ -37,9 +41,11 @@ def open_paint(path: PathLike, image: Any) -> Source:
         Paint for `SemiContour.fit`, with the (..., Y, X) labels as its ``data``.
     """
     path = Path(path).expanduser()
-    if path.suffix.lower() in ROI_SUFFIXES:
+    if path.suffix.lower() in GEOJSON_SUFFIXES:
+        return _draw_geojson(path, image)
+    if path.suffix.lower() in SHAPE_SUFFIXES:
         return _draw_rois([path], image)
-    return open_labels(path)
+    return _facing(image, open_labels(path))
 
 
 def open_all_paint(paths: Sequence[Path], image: Any) -> list[Source]:
@@ -72,11 +78,28 @@ def open_labels(path: Path) -> Source:
     with reading(path):
         read_indices = open_stored(path).read_indices
         indices = read_indices() if read_indices else None
-    # A palette's indices are labels if 0 is the unpainted one, and no grey values say otherwise.
-    grey = (colours[..., :3] == colours[..., :1]).all()
-    if indices is not None and not grey and np.array_equal(indices > 0, labels > 0):
+    if indices is not None and _indices_are_labels(indices, colours, labels):
         labels = indices
     return Source(labels, file.name, None)
+
+
+def _indices_are_labels(indices: NDArray[Any], colours: NDArray[Any], labels: NDArray[Any]) -> bool:
+    """Tell a palette that only displays labels from one that holds a drawing's colours."""
+    if (colours[..., :3] == colours[..., :1]).all():
+        # Greys are the labels themselves, but for ImageJ's inverting table, in which 0 is white.
+        return np.array_equal(colours[..., 0], 255 - indices)
+    no_paper = labels.all() and not indices.all()  # the table gives 0 a colour too
+    return bool(no_paper or np.array_equal(indices > 0, labels > 0))
+
+
+def _facing(image: Any, paint: Source) -> Source:
+    """Turn paint that was made on a photograph as viewers show it, and say so in its name."""
+    if not isinstance(image, ImageFile) or image.orientation == 1 or len(paint.shape) != 2:
+        return paint
+    turned = turned_to_fit(np.asarray(paint.data), image, image.orientation)
+    if turned is None:
+        return paint
+    return Source(turned, f"{paint.name} (turned by the EXIF tag of {image.path.name})", None)
 
 
 def _draw_rois(paths: list[Path], image: Any) -> Source:
@@ -86,14 +109,29 @@ def _draw_rois(paths: list[Path], image: Any) -> Source:
             rois += read_rois(path)
     name = str(paths[0]) + f" and {len(paths) - 1} more" * (len(paths) > 1)
     shape, n_channels = _paint_shape(image, on_slices=any(map(slice_of, rois)))
+    axes, n_channels = _stack_axes(image), channels_counted(rois, shape[:-2], n_channels)
+    return _draw(name, shape, (to_figure(roi, shape, axes, n_channels) for roi in rois))
+
+
+def _draw_geojson(path: Path, image: Any) -> Source:
+    with reading(path):
+        annotations = read_geojson(path)
+    shape, _ = _paint_shape(image, on_slices=any(each.z or each.t for each in annotations))
+    axes = _stack_axes(image)
+    return _draw(str(path), shape, (annotation_to_figure(a, shape, axes) for a in annotations))
+
+
+def _draw(name: str, shape: tuple[int, ...], figures: Iterator[Figure]) -> Source:
     check_limit(name, math.prod(shape), MAX_READ, "pixels to cover", "Paint on a smaller image.")
-    axes = image.geometry.axes if isinstance(image, ImageFile) else ""
     with reading(name):
         try:
-            paint = draw_paint([to_figure(roi, shape, axes, n_channels) for roi in rois], shape)
+            return Source(draw_paint(figures, shape), name, None)
         except InputError as error:
             raise InputError(f"{name}: {error}") from error
-    return Source(paint, name, None)
+
+
+def _stack_axes(image: Any) -> str:
+    return image.geometry.axes if isinstance(image, ImageFile) else ""
 
 
 def _paint_shape(image: Any, on_slices: bool) -> tuple[tuple[int, ...], int]:

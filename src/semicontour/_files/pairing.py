@@ -4,6 +4,7 @@ import os
 import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -20,10 +21,11 @@ from semicontour._files.companions import (
     shortened,
     split_companions,
 )
-from semicontour._files.formats import ROI_SUFFIXES, is_zarr
+from semicontour._files.formats import SHAPE_SUFFIXES, is_zarr, suffix_of
 from semicontour._files.listing import Note, find_images, find_paint, name_some, with_inner_labels
 from semicontour._files.names import distinct_names, fold_name, image_name, longer_names
 from semicontour._files.readers.zarr_layout import folder_of_image, owner_of_labels
+from semicontour._files.unread import UNREAD_SUFFIXES, why_unread
 
 _BY_IMAGEJ = re.compile(r"roiset|\d{4,}(-\d{4,})+(-\d+)?", re.IGNORECASE)
 _BY_ILASTIK = ("_simple segmentation", "_object identities")
@@ -43,8 +45,10 @@ def find_pairs(images: Sequence[Path], paint: Sequence[Path], note: Note | None 
     Files of one channel each are joined if paint is named after them all. `note` hears of that,
     and of what is passed over.
     """
-    files, named = find_paint(paint), set(paint)
+    note = note and cache(note)  # a folder of both is listed twice, and remarked on once
+    files, named = find_paint(paint, note), set(paint)
     results = predictions(files, "contours", "overlay", "rois", "segments")
+    results |= {path for path in predictions(files, "outlines") if path.suffix == ".geojson"}
     results |= {path for path in files if folded_name(path).endswith(_BY_ILASTIK)}
     results -= named
     # Labels of nuclei and of cells in one store are not two people's view of the same objects.
@@ -98,6 +102,8 @@ def pair_paint(images: Sequence[Path], paints: Sequence[Path]) -> Pairing:
                 f"{paint} may belong to {' or '.join(map(str, matches[:4]))}. Rename them so that "
                 "it fits one."
             )
+        elif suffix_of(paint) in UNREAD_SUFFIXES:
+            problems.append(str(why_unread(paint)))
         else:
             example = (
                 f"{image_name(images[0]) if images else 'a'}_labels{files_of(paint)[0].suffix}"
@@ -188,7 +194,7 @@ class _Index:
         if owner := owner_of_labels(paint):
             return self._stored_at(owner)
         name = folded_name(paint)
-        is_roi = paint.suffix.lower() in ROI_SUFFIXES
+        is_roi = paint.suffix.lower() in SHAPE_SUFFIXES
         unnamed = is_roi and _BY_IMAGEJ.fullmatch(name)
         names = [name, *shortened(name)]
         if is_roi:

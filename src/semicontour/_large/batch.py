@@ -53,6 +53,7 @@ def predict_files(
     overlay: bool = False,
     table: bool = False,
     rois: bool = False,
+    geojson: bool = False,
     overwrite: bool = False,
     channel_axis: int | Literal["auto"] | None = "auto",
     n_jobs: int | None = None,
@@ -69,7 +70,7 @@ def predict_files(
         As for `Hierarchy.cut`.
     link : bool
         Whether an object keeps its id through the slices of a stack.
-    overlay, table, rois : bool
+    overlay, table, rois, geojson : bool
         Further outputs, each made from the file of objects. A plate gives one table.
     overwrite : bool
         Whether to replace outputs that exist. If not, only missing ones are made.
@@ -81,7 +82,7 @@ def predict_files(
         Called as ``progress(stage, fraction)`` in this thread. Raising from it cancels.
     """
     cut, out, batch = Cut(threshold, min_size, drop_edge), Path(out).expanduser(), Batch()
-    wanted = (True, True, overlay, table, rois)
+    wanted = (True, True, overlay, table, rois, geojson)
     runner = Runner(n_jobs, client)
 
     def run() -> Batch:

@@ -17,6 +17,7 @@ class Outputs(NamedTuple):
     overlay: Path
     table: Path
     rois: Path
+    geojson: Path
 
 
 def name_outputs(images: Sequence[Path], out: Path) -> dict[Path, Outputs]:
@@ -29,5 +30,6 @@ def name_outputs(images: Sequence[Path], out: Path) -> dict[Path, Outputs]:
 
 def _outputs(image: Path, name: str, out: Path) -> Outputs:
     suffix = "ome.zarr" if os.path.isdir(files_of(image)[0]) else "tif"
-    ends = (f"contours.{suffix}", f"segments.{suffix}", "overlay.png", "objects.csv", "rois.zip")
+    arrays = (f"contours.{suffix}", f"segments.{suffix}")
+    ends = (*arrays, "overlay.png", "objects.csv", "rois.zip", "outlines.geojson")
     return Outputs(*(out / f"{name}_{end}" for end in ends))

@@ -4,7 +4,7 @@ from semicontour._objects.figures import Figure, draw_paint
 from semicontour._objects.labelled_image import LabelledImage
 from semicontour._objects.link import link_slices
 from semicontour._objects.measurements import check_pixel_size, measure
-from semicontour._objects.outlines import trace_objects
+from semicontour._objects.outlines import trace_objects, trace_polygons
 
 __all__ = [
     "Figure",
@@ -14,4 +14,5 @@ __all__ = [
     "link_slices",
     "measure",
     "trace_objects",
+    "trace_polygons",
 ]

@@ -7,8 +7,18 @@ from typing import NamedTuple
 
 from semicontour._errors import InputError
 from semicontour._files.addresses import channels_of, split_part
-from semicontour._files.formats import VENDOR_SUFFIXES, is_zarr, suffix_of
+from semicontour._files.formats import (
+    HDF5_SUFFIXES,
+    MRC_SUFFIXES,
+    NIFTI_SUFFIXES,
+    VENDOR_SUFFIXES,
+    is_zarr,
+    suffix_of,
+)
+from semicontour._files.readers.hdf5 import list_hdf5, open_hdf5
 from semicontour._files.readers.joined import join_stored
+from semicontour._files.readers.mrc import open_mrc
+from semicontour._files.readers.nifti import open_nifti
 from semicontour._files.readers.ome_zarr import open_zarr
 from semicontour._files.readers.picture import open_picture
 from semicontour._files.readers.stored import Contents, Stored, choose_part, reading
@@ -16,8 +26,11 @@ from semicontour._files.readers.tiff import open_tiff
 from semicontour._files.readers.tiff_series import list_tiff
 from semicontour._files.readers.vendor import list_vendor, open_vendor
 from semicontour._files.readers.zarr_layout import list_zarr
+from semicontour._files.unread import UNREAD_SUFFIXES, why_unread
 
 __all__ = ["Contents", "Stored", "list_contents", "open_stored", "reading"]
+
+HEADER = 256  # bytes that hold the mark of any format that we know
 
 
 class _Reader(NamedTuple):
@@ -47,13 +60,22 @@ def _reader_of(path: Path) -> _Reader:
             raise InputError(f"{path} is a folder, not an image. Give the files in it.")
         return _Reader(list_zarr, open_zarr)
     with path.open("rb") as stream:
-        start = stream.read(4)
+        start = stream.read(HEADER)
     if not start:
         raise InputError(f"{path} is empty. Copy or export it again.")
-    if start in (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"):
+    if start[:4] in (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"):
         return _Reader(list_tiff, open_tiff)
-    if suffix_of(path) in VENDOR_SUFFIXES:
+    suffix = suffix_of(path)
+    if suffix in VENDOR_SUFFIXES:
         return _Reader(list_vendor, open_vendor)
+    if suffix in NIFTI_SUFFIXES:
+        return _single(open_nifti)
+    if suffix in MRC_SUFFIXES or start.startswith(b"MAP ", 208):
+        return _single(open_mrc)
+    if suffix in HDF5_SUFFIXES or (start.startswith(b"\x89HDF") and suffix not in UNREAD_SUFFIXES):
+        return _Reader(list_hdf5, open_hdf5)
+    if reason := why_unread(path, start):
+        raise InputError(reason)
     return _single(open_picture)
 
 

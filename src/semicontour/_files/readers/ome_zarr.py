@@ -10,10 +10,12 @@ from typing import Any
 import numpy as np
 
 from semicontour._errors import InputError
+from semicontour._files.formats import OWN_KEY
 from semicontour._files.geometry import calibrate
 from semicontour._files.limits import check_chunk
 from semicontour._files.readers.stored import Key, Stored
-from semicontour._files.readers.zarr_layout import OWN_KEY, find_member, ome_attributes
+from semicontour._files.readers.zarr_layout import find_member, ome_attributes
+from semicontour._files.stack_order import Reordered, StackOrder
 
 
 def open_zarr(path: Path, part: str | None) -> Stored:
@@ -27,13 +29,27 @@ def open_zarr(path: Path, part: str | None) -> Stored:
     notes = ome_attributes(folder)
     multiscale = notes["multiscales"][0]
     paths = [dataset["path"] for dataset in multiscale["datasets"]]
-    finest = _describe(folder, node[paths[0]], multiscale)
-    coarser = (_describe(folder, node[p], multiscale) for p in paths[1:] if p in node)
+    own = notes.get(OWN_KEY, {})
+    arrays = [node[paths[0]], *(node[p] for p in paths[1:] if p in node)]
+    finest, *coarser = (
+        _in_own_order(_describe(folder, array, multiscale), array, own) for array in arrays
+    )
     return replace(
         finest,
-        geometry=replace(finest.geometry, place=place or notes.get(OWN_KEY, {}).get("place", {})),
+        geometry=replace(finest.geometry, place=place or own.get("place", {})),
         coarser=tuple(Stored(s.shape, s.dtype, s.axes, s.read) for s in coarser),
     )
+
+
+def _in_own_order(stored: Stored, array: Any, own: dict[str, Any]) -> Stored:
+    """Give an output of ours its image's axes again, where OME-Zarr demanded another order."""
+    if "order" not in own:
+        return stored
+    order = StackOrder(**own["order"] | {"stack": tuple(own["order"]["stack"])})
+    if order.stored_stack != stored.shape[:-2]:  # another program has changed it since
+        return stored
+    view = Reordered(array, order)
+    return replace(stored, shape=view.shape, axes=order.letters + "YX", read=partial(_read, view))
 
 
 def _describe(path: Path, array: Any, multiscale: dict[str, Any]) -> Stored:
@@ -50,7 +66,7 @@ def _describe(path: Path, array: Any, multiscale: dict[str, Any]) -> Stored:
         raise InputError(
             f"{path} lists {len(entries)} axes for shape {array.shape}. Export it again."
         )
-    axes = _letters(entries) if entries else "Q" * array.ndim
+    axes = axis_letters(entries) if entries else "Q" * array.ndim
 
     scale, shift = np.ones(array.ndim), np.zeros(array.ndim)
     for holder in (*multiscale.get("datasets", ())[:1], multiscale):
@@ -62,7 +78,8 @@ def _describe(path: Path, array: Any, multiscale: dict[str, Any]) -> Stored:
     return Stored(tuple(array.shape), array.dtype, axes, partial(_read, array), geometry)
 
 
-def _letters(entries: list[dict[str, Any]]) -> str:
+def axis_letters(entries: list[dict[str, Any]]) -> str:
+    """Return our letter for each of OME-Zarr's axes."""
     spatial = [entry for entry in entries if entry.get("type") == "space"]
     letters = ""
     for entry in entries:

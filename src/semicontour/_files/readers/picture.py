@@ -1,9 +1,8 @@
 """PNG, JPEG and their like: formats that can only be decoded whole."""
 
-import threading
-import warnings
+import struct
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -11,15 +10,16 @@ from typing import Any, NamedTuple
 import imageio.v3 as iio
 import numpy as np
 from numpy.typing import NDArray
-from PIL import Image
+from PIL import ExifTags, Image
 
 from semicontour._errors import InputError
+from semicontour._files.damage import DAMAGE
 from semicontour._files.limits import MAX_PICTURE, check_limit
-from semicontour._files.readers.stored import Stored, read_decoded
+from semicontour._files.readers.sidecars import from_sidecar
+from semicontour._files.readers.stored import Stored, read_decoded, without_warnings
 
 _FORMATS = ("PNG", "JPEG", "BMP", "GIF", "WEBP")
 _ADVICE = "Save it as a tiled TIFF or as OME-Zarr, which are read piece by piece."
-_WARNINGS = threading.RLock()  # catch_warnings is not safe on several threads
 
 
 class _Header(NamedTuple):
@@ -28,6 +28,7 @@ class _Header(NamedTuple):
     mode: str  # as Pillow names it
     deep: bool  # 16-bit colour, which Pillow would cut down to 8
     indexed: bool
+    orientation: int
 
 
 def open_picture(path: Path) -> Stored:
@@ -40,14 +41,15 @@ def open_picture(path: Path) -> Stored:
         np.dtype(np.uint16) if header.deep else pixel.dtype,
         "T" * len(stack) + "YXS"[: pixel.ndim],
         partial(read_decoded, _decode, path.absolute()),
+        from_sidecar(path, header.size[1]),
+        orientation=header.orientation,
         read_indices=partial(_decode, path.absolute(), "P") if header.indexed else None,
     )
 
 
 @contextmanager
 def _opening(path: Path) -> Iterator[None]:
-    with _WARNINGS, warnings.catch_warnings():
-        warnings.simplefilter("ignore", Image.DecompressionBombWarning)  # we have our own limit
+    with without_warnings(Image.DecompressionBombWarning):  # we have our own limit
         try:
             yield
         except Image.DecompressionBombError as error:
@@ -65,6 +67,7 @@ def _read_header(path: Path) -> _Header:
         # The further frames of a camera's JPEG are previews.
         frames = 1 if picture.format == "MPO" else getattr(picture, "n_frames", 1)
         size, mode, deep = (picture.height, picture.width), picture.mode, False
+        orientation = _orientation(picture)
         indexed = mode == "P" and frames == 1
         if mode in ("P", "PA"):
             mode = "RGBA" if picture.has_transparency_data else "RGB"
@@ -76,7 +79,16 @@ def _read_header(path: Path) -> _Header:
             if deep := depth == 16 and colour_type != 0:
                 mode = {2: "RGB", 4: "LA", 6: "RGBA"}[colour_type]
     check_limit(path, frames * size[0] * size[1], MAX_PICTURE, "pixels", _ADVICE)
-    return _Header(frames, size, mode, deep, indexed)
+    return _Header(frames, size, mode, deep, indexed, orientation)
+
+
+def _orientation(picture: Image.Image) -> int:
+    exif = Image.Exif()
+    # Damaged EXIF does not spoil the pixels. A PNG's own getexif would decode them all.
+    with without_warnings(UserWarning), suppress(*DAMAGE, struct.error):
+        exif.load(picture.info.get("exif", b""))
+        return int(exif.get(ExifTags.Base.Orientation, 1))
+    return 1
 
 
 def _decode(path: Path, mode: str | None = None) -> NDArray[Any]:

@@ -2,6 +2,8 @@
 
 import os
 import re
+import threading
+import warnings
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -18,6 +20,7 @@ from semicontour._files.geometry import Geometry
 
 Key = tuple[slice, ...]
 
+_WARNINGS = threading.RLock()  # catch_warnings is not safe on several threads
 PREVIEW_NAME = re.compile(
     r"^(?:label|macro)$|\b(?:label|macro) image$|\b(?:thumbnail|preview)(?: image)?$", re.IGNORECASE
 )
@@ -46,6 +49,7 @@ class Stored:
     where the file does not say. `read` takes a forward slice for every axis.
     It holds no open file and can be pickled. `coarser` has the further levels of a pyramid.
     `read_indices` gives the (Y, X) palette indices, where the colours came from a palette.
+    `orientation` is the EXIF tag by which viewers turn the picture.
     """
 
     shape: tuple[int, ...]
@@ -55,6 +59,7 @@ class Stored:
     geometry: Geometry = field(default_factory=Geometry)
     coarser: tuple["Stored", ...] = ()
     read_indices: Callable[[], NDArray[Any]] | None = None
+    orientation: int = 1
 
 
 def choose_part(path: Path, names: Sequence[str], part: str | None) -> int:
@@ -98,6 +103,21 @@ def reading(name: Path | str) -> Iterator[None]:
     except Exception as error:
         cause = " ".join(str(error).split())[:200] or type(error).__name__
         raise InputError(f"{name} is damaged ({cause}). Copy or export it again.") from error
+
+
+@contextmanager
+def without_warnings(category: type[Warning]) -> Iterator[None]:
+    """Silence a library's warnings about what we check ourselves."""
+    with _WARNINGS, warnings.catch_warnings():
+        warnings.simplefilter("ignore", category)
+        yield
+
+
+def read_mapped(
+    path: Path, dtype: np.dtype[Any], offset: int, shape: tuple[int, ...], key: Key
+) -> NDArray[Any]:
+    """Return a window of an array that lies in one uncompressed piece."""
+    return np.array(np.memmap(path, dtype, "r", offset, shape)[key])
 
 
 def read_decoded(

@@ -13,8 +13,15 @@ from tifffile import PHOTOMETRIC, TiffFile
 
 from semicontour._errors import InputError
 from semicontour._files.limits import check_chunk
-from semicontour._files.readers.stored import Key, Stored, choose_part, read_decoded, take
-from semicontour._files.readers.tiff_metadata import read_axes, read_geometry
+from semicontour._files.readers.stored import (
+    Key,
+    Stored,
+    choose_part,
+    read_decoded,
+    read_mapped,
+    take,
+)
+from semicontour._files.readers.tiff_metadata import read_axes, read_geometry, read_offset
 from semicontour._files.readers.tiff_series import Location, cut_short, find_entries, opened
 
 SMALL = 2**25  # bytes up to which decoding a file whole beats reading windows
@@ -31,6 +38,8 @@ def open_tiff(path: Path, part: str | None) -> Stored:
         _check_complete(path, tiff, series)
         stored = _describe(path, location, tiff, series)
         stored = replace(stored, geometry=read_geometry(tiff, series, entry.ome))
+        if offset := read_offset(tiff, series):
+            stored = _with_offset(stored, offset)
     for axis, index in entry.position:
         stored = take(stored, axis, index)
     return stored
@@ -48,7 +57,7 @@ def _describe(name: Path, location: Location, tiff: TiffFile, series: Any) -> St
     in_one_piece = series.dataoffset is not None and series.transform is None
     if in_one_piece and not series.is_multifile:
         on_disk = dtype.newbyteorder(tiff.byteorder)
-        read = partial(_read_mapped, path, on_disk, series.dataoffset, shape)
+        read = partial(read_mapped, path, on_disk, series.dataoffset, shape)
     else:
         check_chunk(name, math.prod(page.chunks) * dtype.itemsize)
         if series.nbytes <= SMALL or series.size == math.prod(page.chunks):
@@ -99,10 +108,13 @@ def _check_complete(path: Path, tiff: TiffFile, series: Any) -> None:
         raise cut_short(path)
 
 
-def _read_mapped(
-    path: Path, dtype: np.dtype[Any], offset: int, shape: tuple[int, ...], key: Key
-) -> NDArray[Any]:
-    return np.array(np.memmap(path, dtype, "r", offset, shape)[key])
+def _with_offset(stored: Stored, offset: int) -> Stored:
+    dtype = np.dtype(np.int16 if offset == -(2**15) else np.int32)
+    return replace(stored, dtype=dtype, read=partial(_read_offset, stored.read, offset), coarser=())
+
+
+def _read_offset(read: Callable[[Key], Any], offset: int, key: Key) -> NDArray[Any]:
+    return np.asarray(read(key), np.int32) + offset
 
 
 def _read_window(path: Path, location: Location, level: int, key: Key) -> Any:

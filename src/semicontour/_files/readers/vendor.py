@@ -1,13 +1,17 @@
 """Microscope makers' formats, through the optional bioio."""
 
 from functools import partial
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from semicontour._errors import InputError
 from semicontour._files.addresses import name_parts
 from semicontour._files.formats import VENDOR_SUFFIXES
 from semicontour._files.geometry import calibrate
+from semicontour._files.limits import MAX_READ, check_limit
 from semicontour._files.readers.stored import (
     PREVIEW_NAME,
     PREVIEWS,
@@ -16,6 +20,7 @@ from semicontour._files.readers.stored import (
     Part,
     Stored,
     choose_part,
+    read_decoded,
 )
 
 
@@ -30,10 +35,21 @@ def open_vendor(path: Path, part: str | None) -> Stored:
     """Open one scene lazily, with whichever bioio reader is installed for it."""
     image = _load(path)
     scenes = _scenes(image)
+    if path.suffix.lower() == ".czi" and (n_stored := _count_czi_scenes(path)) > len(image.scenes):
+        raise InputError(
+            f"{path} holds {n_stored} scenes, of which bioio finds {len(image.scenes)}. "
+            "Export them as OME-TIFF."
+        )
     image.set_scene([*scenes.values()][choose_part(path, [*scenes], part)])
-    data = image.dask_data
-    geometry = calibrate(image.physical_pixel_sizes._asdict(), dict.fromkeys("ZYX", "µm"))
-    return Stored(data.shape, data.dtype, image.dims.order, partial(_read, data), geometry)
+    data, axes, interval = image.dask_data, image.dims.order, image.time_interval
+    steps = {**image.physical_pixel_sizes._asdict(), "T": interval and interval.total_seconds()}
+    geometry = calibrate(steps, {**dict.fromkeys("ZYX", "µm"), "T": "s"})
+    read = partial(_read, data)
+    if path.suffix.lower() == ".czi" and "S" in axes:
+        check_limit(path, data.nbytes, MAX_READ, "bytes in colour", "Export it as OME-TIFF.")
+        scene = (image.current_scene_index,)
+        read = partial(read_decoded, _decode_colour_czi, path.absolute(), arguments=scene)
+    return Stored(data.shape, data.dtype, axes, read, geometry)
 
 
 def _load(path: Path) -> Any:
@@ -55,6 +71,23 @@ def _scenes(image: Any) -> dict[str, int]:
     every = dict(enumerate(map(str, image.scenes)))
     kept = {k: name for k, name in every.items() if not PREVIEW_NAME.search(name)} or every
     return dict(zip(name_parts([*kept.values()]), kept, strict=True))
+
+
+def _count_czi_scenes(path: Path) -> int:
+    """bioio knows only the scenes that the metadata lists, and not every writer lists them."""
+    if not find_spec("pylibCZIrw"):  # bioio-czi brings it, and bioio-bioformats needs no check
+        return 0
+    from pylibCZIrw.czi import open_czi
+
+    with open_czi(str(path)) as file:
+        return len(file.scenes_bounding_rectangle)
+
+
+def _decode_colour_czi(path: Path, scene: int) -> Any:
+    """bioio's lazy read mixes up the colours of a CZI, and its eager one does not."""
+    image = _load(path)
+    image.set_scene(scene)
+    return np.flip(image.data, image.dims.order.index("S"))  # Zeiss keeps blue first
 
 
 def _read(data: Any, key: Key) -> Any:

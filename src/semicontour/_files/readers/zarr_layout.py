@@ -12,7 +12,6 @@ from semicontour._files.formats import is_zarr
 from semicontour._files.names import image_name, natural_order
 from semicontour._files.readers.stored import Contents, Part, choose_part, reading
 
-OWN_KEY = "semicontour"  # of the attributes for which OME-Zarr has no place
 MAX_DEPTH = 8  # of groups within groups, which links could make endless
 
 

@@ -9,6 +9,7 @@ from semicontour._errors import InputError
 from semicontour._files.addresses import PathLike
 from semicontour._files.formats import TIFF_SUFFIXES
 from semicontour._files.geometry import Geometry
+from semicontour._files.readers.zarr_layout import owner_of_labels
 from semicontour._files.writers.ome_zarr import write_zarr
 from semicontour._files.writers.tiff import write_tiff
 from semicontour._inputs.source import as_source
@@ -36,7 +37,7 @@ def write_labels(path: PathLike, labels: Any, geometry: Geometry | None = None) 
 
 
 def _write(path: Path, array: Any, geometry: Geometry, labels: bool) -> None:
-    if path.suffix.lower() == ".zarr":
+    if path.suffix.lower() == ".zarr" or owner_of_labels(path):
         write_zarr(path, array, geometry, labels)
     elif path.suffix.lower() in TIFF_SUFFIXES:
         write_tiff(path, array, geometry)

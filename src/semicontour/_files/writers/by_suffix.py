@@ -8,7 +8,9 @@ from typing import Any
 from semicontour._errors import InputError
 from semicontour._files.addresses import PathLike
 from semicontour._files.formats import TIFF_SUFFIXES
-from semicontour._files.geometry import Geometry, symbol
+from semicontour._files.geojson import write_geojson
+from semicontour._files.geometry import Geometry, symbol, unit_ratio
+from semicontour._files.readers.zarr_layout import owner_of_labels
 from semicontour._files.rois import write_rois
 from semicontour._files.writers.arrays import write_image, write_labels
 from semicontour._files.writers.overlay import write_overlay
@@ -31,7 +33,8 @@ def export(
     ----------
     path : path
         ``.tif`` or ``.zarr`` for the array itself, ``.csv`` for the table of `measure`, ``.zip``
-        for an ImageJ ROI set, ``.png`` for outlines drawn on `image`.
+        for an ImageJ ROI set, ``.geojson`` for QuPath, ``.png`` for outlines drawn on `image`.
+        ``a.zarr/labels/NAME`` puts labels inside that OME-Zarr image.
     result : (..., Y, X) array
         Integer labels. For ``.tif`` and ``.zarr``, also a float map such as contours. A dask array
         is streamed.
@@ -46,18 +49,22 @@ def export(
     suffix = path.suffix.lower()
     geometry = choose_geometry([image, result], pixel_size, unit)
     result = as_source(result, f"The array for {path}")
-    if suffix in {*TIFF_SUFFIXES, ".zarr"}:
+    if suffix in {*TIFF_SUFFIXES, ".zarr"} or owner_of_labels(path):
         (write_image if result.data.dtype.kind == "f" else write_labels)(path, result, geometry)
     elif suffix == ".csv":
         write_table(path, measure_table(result, image, geometry))
     elif suffix == ".zip":
         write_rois(path, result, geometry)
+    elif suffix == ".geojson":
+        write_geojson(path, result, geometry)
     elif suffix == ".png" and image is not None:
         write_overlay(path, image, result)
     elif suffix == ".png":
         raise InputError(f"{path} would show outlines on their image, so give the image too.")
     else:
-        raise InputError(f"{path} names no format. End it in .tif, .zarr, .csv, .zip or .png.")
+        raise InputError(
+            f"{path} names no format. End it in .tif, .zarr, .csv, .zip, .geojson or .png."
+        )
 
 
 def measure_table(labels: Any, image: Any, geometry: Geometry | None = None) -> dict[str, Any]:
@@ -76,6 +83,8 @@ def choose_geometry(
     if pixel_size is None:
         return geometry
     height, width = check_pixel_size(pixel_size)
-    same_unit = geometry.unit == symbol(unit)
-    steps = {a: step for a, step in geometry.steps.items() if a == "T" or same_unit}
-    return replace(geometry, steps={**steps, "Y": height, "X": width}, unit=symbol(unit), origin={})
+    steps = {**geometry.steps, "Y": height, "X": width}
+    ratio = 1 if geometry.unit == symbol(unit) else unit_ratio(geometry.unit, unit)
+    if (depth := steps.pop("Z", None)) and ratio:
+        steps["Z"] = float(f"{depth * ratio:.12g}")
+    return replace(geometry, steps=steps, unit=symbol(unit), origin={})

@@ -1,27 +1,33 @@
-"""Writing OME-Zarr 0.4, the version that every reader opens, with a pyramid."""
+"""Writing OME-Zarr with a pyramid: as 0.4, which every reader opens, or as labels in an image."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import asdict
+from itertools import pairwise
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from semicontour._errors import InputError
 from semicontour._files.addresses import PathLike
 from semicontour._files.atomic import atomic_path
-from semicontour._files.formats import ZARR_MARKS
-from semicontour._files.geometry import Geometry, long_name
+from semicontour._files.formats import OWN_KEY, ZARR_MARKS
+from semicontour._files.geometry import Geometry
 from semicontour._files.names import image_name
-from semicontour._files.readers.zarr_layout import OWN_KEY
+from semicontour._files.readers.zarr_layout import ome_attributes, owner_of_labels
+from semicontour._files.stack_order import Reordered
+from semicontour._files.writers.zarr_metadata import Pyramid, plan_inner_labels, plan_pyramid
 
 CHUNK = 512
-COARSEST = 1024  # the pyramid ends with the first level that is no longer than this
+BLOCK = 4096  # pixels a side that are read at once, to make a coarser level
 
 
 def write_zarr(path: Path, array: Any, geometry: Geometry, labels: bool) -> None:
     """Write a (..., Y, X) array. A dask array is computed once, on the current scheduler."""
-    with create_zarr(path, array.shape, array.dtype, geometry, labels) as finest:
+    dtype = np.uint8 if array.dtype == bool else array.dtype  # labels must be integers
+    with create_zarr(path, array.shape, dtype, geometry, labels) as finest:
         if isinstance(array, np.ndarray):
             finest[...] = array
             return
@@ -49,63 +55,87 @@ def create_zarr(
     path, geometry = Path(path), geometry or Geometry()
     if path.is_dir() and (held := {p.name for p in path.iterdir()}) and not held & ZARR_MARKS:
         raise InputError(f"{path} is a folder with other files in it. Choose another name.")
+    image = owner_of_labels(path)
+    if image and not labels:
+        raise InputError(f"{path} can hold only objects. Save contours beside the image.")
+    pyramid = plan_inner_labels(image, shape) if image else plan_pyramid(shape, geometry, labels)
+    order, zarr_format = pyramid.order, _zarr_format(pyramid.version)
+    own: dict[str, Any] = {"place": dict(geometry.place)} if geometry.place else {}
+    as_it_comes = order.letters == order.stored_letters
+    if not (as_it_comes or image):
+        own["order"] = asdict(order)
     with atomic_path(path) as partial:
-        group = zarr.create_group(partial, zarr_format=2)
-        levels = [_create_level(group, 0, tuple(shape), dtype)]
-        yield levels[0]
-        while max(levels[-1].shape[-2:]) > COARSEST:
-            *stack, height, width = levels[-1].shape
-            halved = (*stack, -(-height // 2), -(-width // 2))
-            levels.append(_create_level(group, len(levels), halved, dtype))
-            _halve(levels[-2], levels[-1], labels)
-        group.attrs["multiscales"] = [_multiscale(image_name(path), levels, geometry)]
-        if geometry.place:
-            group.attrs[OWN_KEY] = {"place": dict(geometry.place)}
+        group = zarr.create_group(partial, zarr_format=zarr_format)
+        levels = [_create_level(group, pyramid, k, dtype) for k in range(len(pyramid.shapes))]
+        yield levels[0] if as_it_comes else Reordered(levels[0], order)
+        for fine, coarse in pairwise(levels):
+            (_pick if labels else _pool)(fine, coarse)
+        versioned = {"version": "0.4"} if zarr_format == 2 else {}
+        notes: dict[str, Any] = {
+            "multiscales": [{**versioned, "name": image_name(path), **pyramid.multiscale}]
+        }
         if labels:
-            group.attrs["image-label"] = {"version": "0.4"}
+            notes["image-label"] = versioned | ({"source": {"image": "../../"}} if image else {})
+        _set_ome_attributes(group, notes, pyramid.version)
+        if own:
+            group.attrs[OWN_KEY] = own
+    if image:
+        listed = dict.fromkeys([*ome_attributes(path.parent).get("labels", ()), path.name])
+        holder = zarr.open_group(path.parent, mode="a", zarr_format=zarr_format)
+        _set_ome_attributes(holder, {"labels": list(listed)}, pyramid.version)
 
 
-def _create_level(group: Any, number: int, shape: tuple[int, ...], dtype: Any) -> Any:
+def _zarr_format(version: str) -> Literal[2, 3]:
+    return 2 if version == "0.4" else 3
+
+
+def _set_ome_attributes(group: Any, notes: dict[str, Any], version: str) -> None:
+    if _zarr_format(version) == 3:
+        notes = {"ome": {**group.attrs.get("ome", {}), "version": version, **notes}}
+    group.update_attributes(notes)
+
+
+def _create_level(group: Any, pyramid: Pyramid, number: int, dtype: Any) -> Any:
+    shape = pyramid.shapes[number]
+    options: dict[str, Any] = {"chunk_key_encoding": {"name": "v2", "separator": "/"}}
+    if _zarr_format(pyramid.version) == 3:
+        options = {"dimension_names": [axis["name"] for axis in pyramid.multiscale["axes"]]}
+    chunks = (*[1] * (len(shape) - 2), *(min(CHUNK, n) for n in shape[-2:]))
     return group.create_array(
-        str(number),
-        shape=shape,
-        dtype=dtype,
-        chunks=(*[1] * (len(shape) - 2), *(min(CHUNK, n) for n in shape[-2:])),
-        fill_value=0,
-        chunk_key_encoding={"name": "v2", "separator": "/"},
+        str(number), shape=shape, dtype=dtype, chunks=chunks, fill_value=0, **options
     )
 
 
-def _halve(fine: Any, coarse: Any, labels: bool) -> None:
-    """Keep every second label, or the highest of four values, so that thin contours stay seen."""
-    side = 4 * CHUNK
-    for index in np.ndindex(coarse.shape[:-2]):
-        for y in range(0, coarse.shape[-2], side):
-            for x in range(0, coarse.shape[-1], side):
-                block = fine[(*index, slice(2 * y, 2 * (y + side)), slice(2 * x, 2 * (x + side)))]
-                if labels:
-                    block = block[::2, ::2]
-                else:
-                    block = np.maximum.reduceat(block, range(0, block.shape[0], 2), axis=0)
-                    block = np.maximum.reduceat(block, range(0, block.shape[1], 2), axis=1)
-                coarse[(*index, slice(y, y + side), slice(x, x + side))] = block
+def _pool(fine: Any, coarse: Any) -> None:
+    """Keep the highest of each four values, so that thin contours stay seen."""
+    for index, rows, cols in _windows(coarse.shape, BLOCK // 2):
+        block = fine[(*index, *(slice(2 * span.start, 2 * span.stop) for span in (rows, cols)))]
+        block = np.maximum.reduceat(block, range(0, block.shape[0], 2), axis=0)
+        coarse[(*index, rows, cols)] = np.maximum.reduceat(
+            block, range(0, block.shape[1], 2), axis=1
+        )
 
 
-def _multiscale(name: str, levels: list[Any], geometry: Geometry) -> dict[str, Any]:
-    ndim = levels[0].ndim
-    letters = geometry.name_axes(ndim) or [*(f"Q{k}" for k in range(ndim - 2)), "Y", "X"]
-    axes = []
-    for letter in letters:
-        kind = {"T": "time", **dict.fromkeys("ZYX", "space")}.get(letter)
-        unit = long_name(geometry.time_unit if letter == "T" else geometry.unit)
-        entry = {"name": letter.lower(), "type": kind, "unit": letter in geometry.steps and unit}
-        axes.append({key: value for key, value in entry.items() if value})
-    datasets = []
-    for number in range(len(levels)):
-        scale = [geometry.steps.get(a, 1.0) * (2**number if a in "YX" else 1) for a in letters]
-        steps: list[dict[str, Any]] = [{"type": "scale", "scale": [*map(float, scale)]}]
-        if geometry.origin:
-            shift = [float(geometry.origin.get(letter, 0)) for letter in letters]
-            steps.append({"type": "translation", "translation": shift})
-        datasets.append({"path": str(number), "coordinateTransformations": steps})
-    return {"version": "0.4", "name": name, "axes": axes, "datasets": datasets}
+def _pick(fine: Any, coarse: Any) -> None:
+    """Keep every n-th label along each axis. An image's own levels may shrink by any factor."""
+    taken = [_every_nth(*lengths) for lengths in zip(fine.shape, coarse.shape, strict=True)]
+    side = CHUNK * max(1, BLOCK * coarse.shape[-1] // fine.shape[-1] // CHUNK)
+    for index, *window in _windows(coarse.shape, side):
+        plane = [int(along[i]) for along, i in zip(taken, index, strict=False)]
+        rows, cols = (along[span] for along, span in zip(taken[-2:], window, strict=True))
+        block = fine[(*plane, slice(rows[0], rows[-1] + 1), slice(cols[0], cols[-1] + 1))]
+        coarse[(*index, *window)] = block[rows - rows[0]][:, cols - cols[0]]
+
+
+def _every_nth(n_fine: int, n_coarse: int) -> NDArray[np.int64]:
+    factor = n_fine / n_coarse
+    if abs(n_fine / max(1, round(factor)) - n_coarse) < 1:  # a whole factor, and a rounded length
+        factor = max(1, round(factor))
+    return np.minimum(np.arange(n_coarse) * factor, n_fine - 1).astype(np.int64)
+
+
+def _windows(shape: tuple[int, ...], side: int) -> Iterator[tuple[tuple[int, ...], slice, slice]]:
+    for index in np.ndindex(shape[:-2]):
+        for y in range(0, shape[-2], side):
+            for x in range(0, shape[-1], side):
+                yield index, slice(y, y + side), slice(x, x + side)

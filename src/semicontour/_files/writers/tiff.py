@@ -1,6 +1,7 @@
-"""Writing TIFF: ImageJ's flavour where it can hold the array, else tiled OME-TIFF."""
+"""Writing TIFF that plain ImageJ opens, unless a plane is too large for it."""
 
 import math
+import zlib
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -10,90 +11,113 @@ from numpy.typing import NDArray
 from tifffile import TiffWriter
 
 from semicontour._files.atomic import atomic_path
-from semicontour._files.geometry import Geometry, long_name, unit_ratio
+from semicontour._files.geometry import Geometry
+from semicontour._files.writers.tiff_metadata import describe
 
 TILE = 512
+STRIP = (
+    2**18
+)  # pixels; ImageJ reads strips and no tiles, and small ones keep a window quick to read
 BAND = 2048  # rows of a lazy array that are computed at once, unless its chunks are taller
-MAX_IMAGEJ_PLANE = 2**24  # pixels; ImageJ's flavour has no tiles
-MAX_CLASSIC = 2**31  # bytes; even data that does not compress then stays within 32-bit offsets
+MAX_IMAGEJ_PLANE = 2**31 - 1  # pixels, as in any Java array
+MAX_CLASSIC = 2**32 - 2**26  # bytes that 32-bit offsets reach, less room for the tags
+# ImageJ reads no such types. Values of 64 bits are stored in 32 if none of them changes by it.
+_STORED_AS = {
+    "bool": "uint8",
+    "int8": "int16",
+    "float16": "float32",
+    "float64": "float32",
+    "int64": "int32",
+    "uint64": "uint32",
+}
+
+
+class _TooManyBytesError(Exception):
+    """The compressed pixels outgrow a classic TIFF."""
+
+
+class _LossOfValuesError(Exception):
+    """The values do not survive in the type that ImageJ could read."""
 
 
 def write_tiff(path: Path, array: Any, geometry: Geometry) -> None:
-    """Write a (..., Y, X) array with its calibration, holding one band of it at a time."""
-    shape = tuple(array.shape)
-    dtype = np.dtype(np.uint8 if array.dtype == bool else array.dtype).newbyteorder("=")
-    axes = geometry.name_axes(len(shape))
-    big = math.prod(shape) * dtype.itemsize > MAX_CLASSIC
-    imagej = (
-        axes in ("YX", "ZYX", "TYX", "TZYX")
-        and dtype.name in ("uint8", "uint16", "float32")
-        and math.prod(shape[-2:]) <= MAX_IMAGEJ_PLANE
-        and not (big or path.stem.lower().endswith(".ome"))
-    )
-    data: Iterator[NDArray[Any]]
-    if imagej:
-        data = (np.asarray(array[(*index, ...)], dtype) for index in np.ndindex(shape[:-2]))
-        options = _imagej_options(geometry)
-    else:
-        data = _tiles(array, dtype)
-        options = {"tile": (TILE, TILE), **_ome_options(geometry)}
-    options["metadata"] = {"axes": axes, **options["metadata"]} if axes else {}
-    with (
-        atomic_path(path) as partial,
-        TiffWriter(partial, imagej=imagej, ome=bool(axes) and not imagej, bigtiff=big) as tiff,
-    ):
-        tiff.write(
-            data,
-            shape=shape,
-            dtype=dtype,
-            photometric="minisblack",
-            compression="zlib",
-            compressionargs={"level": 1},
-            buffersize=2**25,
-            **options,
-        )
+    """Write a (..., Y, X) array with its calibration, holding one band of it at a time.
+
+    Whether it fits ImageJ's limits may only show on the way, and it is then written again.
+    """
+    as_ome = path.stem.lower().endswith(".ome")
+    own = np.dtype(array.dtype).newbyteorder("=")
+    with atomic_path(path) as partial:
+        try:
+            _write(partial, array, np.dtype(_STORED_AS.get(own.name, own)), geometry, as_ome)
+        except _LossOfValuesError:
+            _write(partial, array, own, geometry, as_ome)
 
 
-def _tiles(array: Any, dtype: np.dtype[Any]) -> Iterator[NDArray[Any]]:
-    height, width = array.shape[-2:]
+def _write(path: Path, array: Any, dtype: np.dtype[Any], geometry: Geometry, as_ome: bool) -> None:
+    shape, n_pixels = tuple(array.shape), math.prod(array.shape[-2:])
+    common: dict[str, Any] = {"shape": shape, "dtype": dtype, "photometric": "minisblack"}
+    if n_pixels <= MAX_IMAGEJ_PLANE:
+        flavour, options = describe(shape, geometry, as_ome)
+        rows = min(TILE, 2 ** max(0, (STRIP // shape[-1]).bit_length() - 1))  # divides each band
+        try:
+            with TiffWriter(path, ome=flavour == "ome") as tiff:
+                strips = _strips(array, dtype, rows)
+                tiff.write(strips, rowsperstrip=rows, compression="zlib", **common, **options)
+            return
+        except _TooManyBytesError:
+            if (
+                flavour == "imagej"
+                and dtype.name in ("uint8", "uint16", "float32")
+                and len(shape) > 2
+            ):
+                return _write_uncompressed(path, array, dtype, common | options)
+    flavour, options = describe(shape, geometry, as_ome=True)
+    with TiffWriter(path, ome=flavour == "ome", bigtiff=True) as tiff:
+        options |= {"compression": "zlib", "compressionargs": {"level": 1}, "buffersize": 2**25}
+        tiff.write(_tiles(array, dtype), tile=(TILE, TILE), **common, **options)
+    return None
+
+
+def _write_uncompressed(path: Path, array: Any, dtype: np.dtype[Any], options: Any) -> None:
+    """Write a stack past 4 GiB as ImageJ does: one page's tags, and then all the pixels."""
+    with TiffWriter(path, ome=False) as tiff:
+        place = tiff.write(None, **options | {"shape": array.shape[-2:]}, returnoffset=True)
+    assert place is not None
+    with path.open("rb+") as stream:
+        stream.seek(place[0])
+        for band in _bands(array, dtype):
+            stream.write(band.tobytes())
+
+
+def _bands(array: Any, dtype: np.dtype[Any]) -> Iterator[NDArray[Any]]:
     chunk = getattr(array, "chunksize", (0, 0))[-2]
     rows = TILE * math.ceil((chunk * max(1, BAND // chunk) if chunk else BAND) / TILE)
     for index in np.ndindex(array.shape[:-2]):
-        for top in range(0, height, rows):
-            band = np.asarray(array[(*index, slice(top, top + rows), slice(None))], dtype)
-            for y in range(0, len(band), TILE):
-                for x in range(0, width, TILE):
-                    yield band[y : y + TILE, x : x + TILE]
+        for top in range(0, array.shape[-2], rows):
+            band = np.asarray(array[(*index, slice(top, top + rows), slice(None))])
+            with np.errstate(over="ignore"):
+                stored = band.astype(dtype, copy=False)
+            if dtype.itemsize < band.dtype.itemsize and not np.array_equal(
+                stored, band, equal_nan=True
+            ):
+                raise _LossOfValuesError
+            yield stored
 
 
-def _imagej_options(geometry: Geometry) -> dict[str, Any]:
-    steps = geometry.steps
-    notes = {"unit": geometry.unit, "spacing": steps.get("Z"), "finterval": steps.get("T")}
-    notes["tunit"] = geometry.time_unit if "T" in steps else None
-    metadata = {key: _ascii(value) for key, value in notes.items() if value}
-    if geometry.pixel_size is None:
-        return {"metadata": metadata}
-    return {"metadata": metadata, "resolution": (1 / steps["X"], 1 / steps["Y"])}
+def _strips(array: Any, dtype: np.dtype[Any], rows: int) -> Iterator[bytes]:
+    n_bytes = 0
+    for band in _bands(array, dtype):
+        for top in range(0, len(band), rows):
+            strip = zlib.compress(band[top : top + rows].tobytes(), 1)
+            n_bytes += len(strip)
+            if n_bytes > MAX_CLASSIC:
+                raise _TooManyBytesError
+            yield strip
 
 
-def _ascii(value: str | float) -> str | float:
-    if not isinstance(value, str):
-        return value
-    value = {"µm": "um", "Å": "angstrom"}.get(value, value)
-    return " ".join(value.encode("ascii", "replace").decode().split())
-
-
-def _ome_options(geometry: Geometry) -> dict[str, Any]:
-    steps = geometry.steps
-    metadata: dict[str, Any] = {}
-    for axis in set(steps) & set("ZYX"):
-        metadata[f"PhysicalSize{axis}"] = steps[axis]
-        metadata[f"PhysicalSize{axis}Unit"] = geometry.unit if long_name(geometry.unit) else "pixel"
-    if "T" in steps and long_name(geometry.time_unit):
-        metadata |= {"TimeIncrement": steps["T"], "TimeIncrementUnit": geometry.time_unit}
-    options: dict[str, Any] = {"metadata": dict(sorted(metadata.items()))}
-    if geometry.pixel_size and (cm := unit_ratio(geometry.unit, "cm")):  # for readers without OME
-        per_cm = (1 / (steps["X"] * cm), 1 / (steps["Y"] * cm))
-        if max(per_cm) < 2**32:
-            options |= {"resolution": per_cm, "resolutionunit": "centimeter"}
-    return options
+def _tiles(array: Any, dtype: np.dtype[Any]) -> Iterator[NDArray[Any]]:
+    for band in _bands(array, dtype):
+        for y in range(0, len(band), TILE):
+            for x in range(0, band.shape[1], TILE):
+                yield band[y : y + TILE, x : x + TILE]
