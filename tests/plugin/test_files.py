@@ -6,9 +6,11 @@ import numpy as np
 import pytest
 import roifile
 import tifffile
+import zarr
 from numpy.testing import assert_allclose, assert_array_equal
 
-from semicontour import export, open_image, open_paint
+from napari_semicontour._layers.metadata import read_from
+from semicontour import export, object_scores, open_image, open_paint
 
 
 def test_an_imagej_roi_set_is_paint(rig, cells, tmp_path):
@@ -79,19 +81,23 @@ def test_a_batch_writes_what_it_can_and_names_the_rest(segmented, other_cells, t
     assert tifffile.imread(tmp_path / "out" / "b_segments.tif").max() == segmented.objects().max()
 
 
-@pytest.mark.parametrize("opened_by", ["the widget", "a script"])
+@pytest.mark.parametrize("opened_by", ["the widget", "a script", "napari"])
 def test_rois_on_a_hyperstack_land_as_on_the_command_line(rig, cells, tmp_path, opened_by):
     data = np.broadcast_to(cells.image, (3, 2, 128, 128))
     tifffile.imwrite(tmp_path / "a.tif", data, imagej=True, metadata={"axes": "ZCYX"})
-    roi = roifile.ImagejRoi.frompoints([(10, 10), (10, 40), (40, 40), (40, 10)], position=2)
-    roi.tofile(tmp_path / "a.roi")  # ImageJ counts channels too: this is on the second slice
+    roi = roifile.ImagejRoi.frompoints([(10, 10), (10, 40), (40, 40), (40, 10)], position=3)
+    roi.tofile(tmp_path / "a.roi")  # the fourth plane, counting channels, is on the second slice
     if opened_by == "the widget":
         rig.menu("Open", "Folder of images…", tmp_path)
+    elif opened_by == "napari":
+        rig.viewer.add_image(data, name="a", metadata=read_from(str(tmp_path / "a.tif")))
     else:
         rig.viewer.add_image(data, channel_axis=1, name="a")
     rig.menu("Open", "Masks, ROIs or annotations, as paint…", tmp_path / "a.roi")
     expected = open_paint(tmp_path / "a.roi", open_image(tmp_path / "a.tif")).data
     assert expected.any(axis=(1, 2)).tolist() == [False, True, False]
+    if opened_by == "napari":  # which shows channels as slices
+        expected = np.stack([expected] * 2, axis=1)
     assert_array_equal(rig.layers["a imported"].data, expected)
 
 
@@ -105,3 +111,32 @@ def test_exported_rois_are_those_of_a_script(rig, cells, cells_model, tmp_path):
     ours, theirs = map(roifile.roiread, (tmp_path / "out" / "a_rois.zip", tmp_path / "script.zip"))
     assert [roi.tobytes() for roi in ours] == [roi.tobytes() for roi in theirs]
     assert open_image(tmp_path / "out" / "a_segments.tif").axes == "TYX"
+
+
+def test_exported_geojson_comes_back_as_paint(segmented, tmp_path):
+    segmented.click(segmented.widget.export.export, tmp_path)
+    segmented.choose(1)
+    segmented.menu("Open", "Masks, ROIs or annotations, as paint…", tmp_path / "b_outlines.geojson")
+    scores = object_scores([segmented.layers["b imported"].data], [segmented.objects()])
+    assert (scores.f1_by_iou == 1).all()
+
+
+def test_a_plate_opens_field_by_field_and_gives_one_table_with_wells(
+    rig, make_rig, cells, cells_model, tmp_path
+):
+    plate = zarr.open_group(tmp_path / "plate.zarr", mode="w", zarr_format=2)
+    plate.attrs["plate"] = {"wells": [{"path": "A/1"}, {"path": "B/2"}]}
+    for well in ("A/1", "B/2"):
+        plate.require_group(well).attrs["well"] = {"images": [{"path": "0"}]}
+        field = plate.require_group(f"{well}/0")
+        field.create_array("0", data=cells.image)
+        field.attrs["multiscales"] = [{"axes": ["y", "x"], "datasets": [{"path": "0"}]}]
+    rig.menu("Open", "Folder of images…", tmp_path / "plate.zarr")
+    rig.project.use_model(cells_model)
+    rig.menu("Save", "Project", tmp_path / "p.semicontour-project")
+    again = make_rig()
+    again.menu("Open", "Project…", tmp_path / "p.semicontour-project")
+    assert list(again.rows) == list(rig.rows) == ["plate_A1_0", "plate_B2_0"]
+    again.click(again.widget.export.export, tmp_path / "out")
+    rows = csv.DictReader((tmp_path / "out" / "objects.csv").read_text().splitlines())
+    assert {(row["well"], row["field"]) for row in rows} == {("A1", "0"), ("B2", "0")}

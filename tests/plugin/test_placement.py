@@ -114,7 +114,9 @@ def uneven(rig, make_cells, tmp_path):
 
 def test_a_folder_of_unequal_images_is_trained_on_file_by_file(rig, uneven):
     before = rig.layers["folder paint"].data.copy()
-    for _ in range(2):
+    for again in (False, True):
+        if again:
+            rig.menu("folder", "Leave this image out")  # which takes it back in
         rig.train()
         assert rig.rows == {
             "folder": "left out",

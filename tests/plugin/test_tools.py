@@ -241,5 +241,8 @@ def test_three_masks_are_not_taken_for_strokes(rig, cells):
 
 def test_a_quick_stroke_deletes_all_that_it_crosses(segmented):
     segmented.choose(1)
+    segmented.layers.remove("b segments")  # the tool brings it back
+    segmented.use(Tool.DELETE)
+    assert segmented.objects()[60].any()
     segmented.use(Tool.DELETE, [(60, -30), (60, 200)])
     assert not segmented.objects()[60].any() and segmented.objects()[10].any()

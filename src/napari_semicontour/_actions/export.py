@@ -21,7 +21,8 @@ from semicontour._bridge.files import write_objects
 from semicontour._bridge.models import segment_folder
 
 TABLE = "objects.csv"
-ENDINGS = ("_segments.tif", "_rois.zip")
+ENDINGS = ("_segments.tif", "_rois.zip", "_outlines.geojson")
+MAX_GEOJSON_AXES = 4  # QuPath knows only time and depth beside the plane
 MAX_STEM = 60  # characters of a layer's name in a file's
 MAX_REASONS = 5  # for failures, in a message
 
@@ -83,7 +84,7 @@ def _write(exports: list[_Export], cut: Cut, folder: Path, progress: Progress) -
         else:
             objects = tasks.cut_objects(result.hierarchy, cut, edits)
         source = image.pixels.for_files()
-        for ending in ENDINGS:
+        for ending in ENDINGS if len(objects.shape) <= MAX_GEOJSON_AXES else ENDINGS[:-1]:
             semicontour.export(folder / (stem + ending), objects, source)
         table = tasks.measure(objects, image.pixels, image.grid.pixel_size)
         tables.append((image.pixels.name, table, source))

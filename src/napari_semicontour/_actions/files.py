@@ -2,8 +2,10 @@
 
 import os
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -16,9 +18,13 @@ from napari_semicontour._layers.metadata import path_of
 from napari_semicontour._layers.pixels import Array, Pixels, as_dask, is_large
 from napari_semicontour._layers.styles import narrow
 from napari_semicontour._model.items import ImageItem
+from napari_semicontour._model.project import Project
 from napari_semicontour._workspace import Workspace
 from semicontour import InputError
 from semicontour._bridge.files import list_images
+
+if TYPE_CHECKING:
+    from semicontour._bridge.files import ImageFile
 
 MAX_OPENED = 50  # napari slows down with every layer
 MAX_NOTES = 4  # in a message
@@ -33,6 +39,12 @@ def add_image(workspace: Workspace, file: FileLayers, *, visible: bool) -> Image
     return image
 
 
+def images_by_file(project: Project) -> dict[str, ImageItem]:
+    """Return the open images by the real paths of the files that they were read from."""
+    sources = [(path_of(layer), image) for image in project.images for layer in image.channels]
+    return {os.path.realpath(path): image for path, image in sources if path}
+
+
 def open_images(workspace: Workspace, paths: Sequence[Path]) -> None:
     """Start to open the images in files and folders, but for those that are open."""
     workspace.jobs.start(partial(_open_images, workspace, paths), "Opening images")
@@ -41,8 +53,7 @@ def open_images(workspace: Workspace, paths: Sequence[Path]) -> None:
 async def _open_images(workspace: Workspace, paths: Sequence[Path], job: Job) -> None:
     project = workspace.project
     found, notes = await job.in_thread(list_images, paths)
-    sources = (path_of(layer) for image in project.images for layer in image.channels)
-    known = {os.path.realpath(path) for path in sources if path}
+    known = images_by_file(project)
     new = [path for path in found if os.path.realpath(path) not in known]
     n_opened, failures = 0, []
     for k, path in enumerate(new[:MAX_OPENED]):
@@ -90,6 +101,22 @@ def _finest_grid(image: ImageItem) -> Grid:
 
 
 def _read_paint(path: Path, image: Pixels) -> Array:
+    if (file := _with_channels_as_slices(image)) is not None:
+        flat = np.asarray(semicontour.open_paint(path, file).data)
+        if flat.ndim < len(file.shape):
+            axis = file.axes.index("C")
+            return narrow(np.repeat(np.expand_dims(flat, axis), file.shape[axis], axis))
     data = semicontour.open_paint(path, image.for_files()).data
     lazy = is_large(data.shape) and not isinstance(data, np.ndarray)
     return as_dask(data) if lazy else narrow(np.asarray(data))
+
+
+def _with_channels_as_slices(image: Pixels) -> "ImageFile | None":
+    """Return the image's file if the layer has its channels as slices, as from napari's reader."""
+    (data, *others), whole = image.arrays, image.channel_axis is None
+    if image.path and whole and not others and not is_large(data.shape):
+        with suppress(InputError, OSError):
+            file = semicontour.open_image(image.path)
+            if "C" in file.axes and file.shape == data.shape:
+                return file
+    return None

@@ -9,13 +9,16 @@ import re
 from pathlib import Path
 
 import numpy as np
+from napari.layers import Labels
 from numpy.typing import NDArray
 
 import semicontour
-from napari_semicontour._actions.files import MAX_OPENED, add_image
+from napari_semicontour._actions.files import MAX_OPENED, add_image, images_by_file
 from napari_semicontour._jobs.messages import Progress
 from napari_semicontour._jobs.runner import Job
 from napari_semicontour._layers.files import layers_of_file
+from napari_semicontour._layers.images import level_data
+from napari_semicontour._layers.pixels import same_pixels
 from napari_semicontour._model.items import ImageItem
 from napari_semicontour._model.snapshot import Snapshot
 from napari_semicontour._workspace import Workspace
@@ -38,32 +41,42 @@ async def split_uneven_folders(workspace: Workspace, job: Job) -> list[str]:
 
 
 async def _split(workspace: Workspace, job: Job, stack: Snapshot, files: list[Path]) -> str:
+    """What is open or copied already is passed over, so that this can go on after Cancel."""
     paint = await job.in_thread(lambda: [np.asarray(stack.on_grid(p.data)) for p in stack.paint])
     images = set((await job.in_thread(list_images, files)).images)
     painted = [k for k in range(len(files)) if any(labels[k].any() for labels in paint)]
     others = [k for k, file in enumerate(files) if k not in painted and file in images]
-    chosen = sorted(painted + others[: max(0, MAX_OPENED - len(painted))])
-    opened = {}
-    for k in chosen:
+    opened = []
+    for k in sorted(painted + others[: max(0, MAX_OPENED - len(painted))]):
         job.progress(f"Opening {files[k].name}", 0)
-        try:
-            opened[k] = await job.in_thread(layers_of_file, files[k])
-        except InputError:
-            if k in painted:
-                raise
-    # With no wait from here on, so that Cancel cannot leave the paint half copied.
-    stack.item.left_out, stack.item.problem = True, f"Left out. {_WHY}"
-    for k, layers in opened.items():
-        image = add_image(workspace, layers, visible=k == (painted or chosen)[0])
+        if (image := images_by_file(workspace.project).get(os.path.realpath(files[k]))) is None:
+            try:
+                layers = await job.in_thread(layers_of_file, files[k])
+            except InputError:
+                if k in painted:
+                    raise
+                continue
+            image = add_image(workspace, layers, visible=False)
         for labels, source in zip(paint, stack.paint, strict=True):
-            if labels[k].any():
-                own = _cut_to(labels[k], image)
-                added = workspace.view.add_paint(image, f"{image.name} paint", own)
-                added.complete = source.complete
-    share = (
-        f" {len(opened)} of its {len(files)} files are open." if len(opened) < len(files) else ""
-    )
+            _copy_paint(workspace, labels[k], image, source.complete)
+        opened.append(image)
+    stack.item.left_out, stack.item.problem = True, f"Left out. {_WHY}"
+    workspace.sync()
+    shown = [image for image in opened if image in workspace.project.images]
+    if shown:
+        workspace.view.choose(next(filter(workspace.project.paint_of, shown), shown[0]))
+    share = f" {len(opened)} of its {len(files)} files are open." * (len(opened) < len(files))
     return f"“{stack.item.name}” is left out. {_WHY}{share}"
+
+
+def _copy_paint(
+    workspace: Workspace, labels: NDArray[np.integer], image: ImageItem, complete: bool
+) -> None:
+    if labels.any():
+        own = _cut_to(labels, image)
+        layers = [p.layer for p in workspace.project.paint_of(image) if isinstance(p.layer, Labels)]
+        if not any(same_pixels(level_data(layer), own) for layer in layers):
+            workspace.view.add_paint(image, f"{image.name} paint", own).complete = complete
 
 
 def _uneven_files(folder: str, n_slices: int, progress: Progress) -> list[Path]:

@@ -58,12 +58,26 @@ class Job:
 
     def in_thread(self, function: Callable[P, R], *args: P.args, **kwargs: P.kwargs) -> Waiting[R]:
         """Call `function` on a thread: for files, and for arrays that need not be copied."""
-        own = ThreadPoolExecutor(1, "semicontour job")  # its thread ends when it is dropped
-        return Waiting(_submit(own, partial(function, *args, **kwargs)))
+        future: Future[R] = Future()
+
+        def call() -> None:
+            try:
+                future.set_result(function(*args, **kwargs))
+            except BaseException as error:
+                future.set_exception(error)
+
+        # Not an executor's thread, which Python would wait for before `progress` can end it.
+        threading.Thread(target=call, name="semicontour job").start()
+        return Waiting(future)
 
     def in_order(self, function: Callable[P, R], *args: P.args, **kwargs: P.kwargs) -> Waiting[R]:
         """Like `in_thread`, but after all earlier such calls: for saving."""
-        return Waiting(_submit(self._jobs.saver, partial(function, *args, **kwargs)))
+        try:
+            return Waiting(self._jobs.saver.submit(function, *args, **kwargs))
+        except RuntimeError:  # Python is ending and starts no threads, but paint must be saved
+            done: Future[R] = Future()
+            done.set_result(function(*args, **kwargs))
+            return Waiting(done)
 
     def in_worker(self, function: Callable[P, R], *args: P.args, **kwargs: P.kwargs) -> Waiting[R]:
         """Call `function` in the worker process: for all that computes. See `worker.compute`."""
@@ -160,15 +174,6 @@ class Jobs:
         self.changed.emit()
         if was_first and self.foreground is not None:
             self.foreground.step()
-
-
-def _submit(executor: ThreadPoolExecutor, function: Callable[[], R]) -> Future[R]:
-    try:
-        return executor.submit(function)
-    except RuntimeError:  # Python is ending and starts no threads, but paint must still be saved
-        done: Future[R] = Future()
-        done.set_result(function())
-        return done
 
 
 def explain(error: Exception) -> str:

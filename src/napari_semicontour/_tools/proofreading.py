@@ -19,6 +19,7 @@ from napari_semicontour._layers.paint import PaintData
 from napari_semicontour._layers.pixels import Edit
 from napari_semicontour._layers.styles import Output
 from napari_semicontour._model.items import ImageItem
+from napari_semicontour._model.outdated import Derived
 from napari_semicontour._settings import Cut
 from napari_semicontour._viewer.camera import in_world
 from napari_semicontour._workspace import Workspace
@@ -89,6 +90,8 @@ class Proofreader:
             layer.brush_size = STROKE_WIDTH
             layer.mouse_drag_callbacks.append(self._on_drag)
         view.show(Output.SEGMENTS, True)
+        if Output.SEGMENTS not in image.outputs:  # the user has deleted the layer
+            self._workspace.outdated.mark(Derived.SEGMENTS, image)
         view.select(layer)
         layer.mode = "paint"
 

@@ -9,7 +9,7 @@ from napari_semicontour._names import MODEL_SUFFIX, PROJECT_SUFFIX
 
 MODELS = f"SemiContour model (*{MODEL_SUFFIX})"
 PROJECTS = f"SemiContour project (*{PROJECT_SUFFIX})"
-PAINT = "Masks and ImageJ ROIs (*.tif *.tiff *.png *.roi *.zip);;All files (*)"
+PAINT = "Masks, ImageJ ROIs and GeoJSON (*.tif *.tiff *.png *.roi *.zip *.geojson *.json);;All (*)"
 
 
 def file_to_open(parent: QWidget, title: str, kinds: str = "") -> Path | None:

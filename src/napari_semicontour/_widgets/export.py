@@ -18,7 +18,7 @@ class ExportPanel(Panel):
         super().__init__(controller)
         self.summary = Text()
         self.table = self.button("Show table", "This image's measurements.", self._show_table)
-        tip = "Write a CSV table of all objects, and each image's labels (TIFF) and ImageJ ROIs."
+        tip = "Write a CSV table of all objects, and each image's labels, ImageJ ROIs and GeoJSON."
         self.export = self.button("Export all…", tip, self._export)
         self.row(self.summary)
         self.row(self.table, self.export)

@@ -48,7 +48,7 @@ def segment_folder(
     from semicontour._large import predict_files
 
     batch = predict_files(model.model_, [folder], out, **options)
-    return str(batch), [reason for _, reason in batch.failed]
+    return " ".join([str(batch), *batch.notes]), [reason for _, reason in batch.failed]
 
 
 def model_to_bytes(model: "SemiContour") -> bytes:
