@@ -113,6 +113,12 @@ def test_pages_that_an_imagej_header_does_not_list_are_kept():
     assert_holds(".", {"a": noise(6, 20, 30)})
 
 
+def test_a_hyperstack_keeps_its_axes_with_a_thumbnail_after_it():
+    tifffile.imwrite("a.tif", noise(3, 2, 20, 30), imagej=True, metadata={"axes": "ZCYX"})
+    tifffile.imwrite("a.tif", noise(5, 5), append="force", metadata=None)
+    assert open_image("a.tif").axes == "ZCYX"
+
+
 def ome(uuid, body):
     return (
         f'<OME xmlns="http://www.openmicroscopy.org/Schemas/OME/2016-06" UUID="{uuid}">{body}</OME>'

@@ -35,6 +35,10 @@ def test_a_plate_gives_one_table(here, save_plate, cells_model, make_cells, caps
         assert main(["measure", "out", "--out", "t.csv", "--overwrite", *flags]) == 0
         assert places("t.csv") == rows
 
+    shutil.rmtree("out/plate_B2_0_segments.ome.zarr")
+    assert main(predict) == 0
+    assert "plate_objects.csv was kept" in capsys.readouterr().err
+
 
 def test_channels_in_separate_files_from_training_to_table(here, make_cells, capsys):
     cells = make_cells((96, 96))

@@ -112,7 +112,8 @@ def _annotations(path: Path, node: Any, notes: dict[str, Any]) -> Iterator[Annot
     elif kind in _DEPTHS:
         yield from _annotation(node, notes)
     else:
-        raise InputError(f"{path} is JSON, but not GeoJSON. In QuPath, export objects as GeoJSON.")
+        found = f"the unknown type {str(kind)[:40]!r}" if kind else "an entry without a type"
+        raise InputError(f"{path} is not GeoJSON: it has {found}. Export it from QuPath again.")
 
 
 def _annotation(shape: dict[str, Any], notes: dict[str, Any]) -> Iterator[Annotation]:

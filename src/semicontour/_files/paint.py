@@ -60,6 +60,10 @@ def open_labels(path: Path) -> Source:
 
     An OME-Zarr image that holds labels gives those.
     """
+    if path.suffix.lower() in SHAPE_SUFFIXES:
+        raise InputError(
+            f"{path} holds outlines, which are read only as paint or truth. Give a label image."
+        )
     path, *others = labels_within(path) or [path]
     if others:
         names = ", ".join(labels.name for labels in (path, *others))

@@ -105,6 +105,8 @@ def predict_files(
         for plate_table, fields in plates.items():
             if overwrite or not os.path.exists(plate_table):
                 _write_plate(plate_table, [jobs[path] for path in fields], batch, runner)
+            elif any(any(jobs[path].arrays()) for path in fields if path in jobs):
+                batch.notes.append(f"{plate_table} was kept, though some of its fields are new.")
         batch.written = [job.path for job in jobs.values() if job.problem is None]
         batch.failed = [(job.path, job.problem) for job in jobs.values() if job.problem]
         return batch

@@ -113,8 +113,11 @@ def _plain_flags(path: Path) -> dict[str, Any]:
     with TiffFile(path, is_mmstack=False, **flags) as tiff:
         found = tiff.series
         if found and found[0].kind == "imagej":
-            n_planes = found[0].size // found[0].keyframe.size
-            return flags | ({"is_imagej": False} if len(tiff.pages) > n_planes else {})
+            page = found[0].keyframe
+            n_planes = found[0].size // page.size
+            n_pages = len(tiff.pages)
+            more = n_pages > n_planes and tiff.pages.get(n_pages - 1).aspage().shape == page.shape
+            return flags | ({"is_imagej": False} if more else {})
         if len(found) < 2 or any(s.kind != "shaped" or s.shape != s.keyframe.shape for s in found):
             return flags
         names = [series.name for series in found]
