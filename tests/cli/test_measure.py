@@ -73,3 +73,11 @@ def test_contours_are_not_taken_for_labels(run, results):
     assert done.status == 1
     assert "a_contours.tif holds the value 0.333" in done.err
     assert not Path("t.csv").exists()
+
+
+def test_a_mask_has_a_row_and_a_roi_for_each_object_and_is_named(run):
+    write_image("a.tif", (255 * (np.tile(LABELS, (2, 2)) == 0)).astype("u1"))
+    done = run("measure", "a.tif", "--out", "t.csv", "--rois", "rois")
+    assert column("area") == ["20"] * 4
+    assert len(roiread("rois/a_rois.zip")) == 4
+    assert "a.tif was read as a mask in black on white" in done.err

@@ -54,3 +54,26 @@ def assert_objects(reading, truth, iou=0.9):
 def assert_same(a, b):
     for name in ("contour", "objects", "background", "known", "dabs"):
         np.testing.assert_array_equal(getattr(a, name), getattr(b, name), name)
+
+
+def arc(centre, radius=18, brush=3, turn=0.0):
+    """Return a third of a circle."""
+    rows, cols = np.indices(SHAPE)
+    angle = np.arctan2(rows - centre[0], cols - centre[1]) - turn
+    return widen(ring(centre, radius, 1) & (np.cos(angle) > 0.5), brush)
+
+
+def dab(centre, length=4, brush=3):
+    line = np.zeros(SHAPE, bool)
+    line[centre[0], centre[1] - length : centre[1] + length + 1] = True
+    return widen(line, brush)
+
+
+def scribbled(centres=CENTRES, radius=18, brush=3, length=4):
+    paint = np.zeros(SHAPE, np.uint8)
+    for turn, centre in enumerate(centres):
+        paint[dab(centre, length, brush)] = 3
+        paint[arc(centre, radius, brush, 2.4 * turn)] = 1
+    return paint
+
+

@@ -165,7 +165,7 @@ def test_only_the_painted_parts_of_a_huge_image_are_read():
     image, paint = Endless(), np.zeros(Endless.shape, np.uint8)
     paint[2000:2120, 4020:4180] = paint[-120:, :160] = PAINT
     job = gather([image], [da.from_array(paint, 2048, name=False)])
-    assert image.n_read <= 2 * 256**2
+    assert image.n_read <= 4 * 256**2
     assert len(job.painted) == 2
     for painted in job.painted:
         assert painted.reading.summary == "4 closed outlines"

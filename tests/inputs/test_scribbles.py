@@ -10,37 +10,18 @@ from semicontour._inputs import gather, read_paint
 from tests.inputs.drawing import (
     CENTRES,
     SHAPE,
+    arc,
     assert_objects,
+    dab,
     discs,
     distance_from,
     ring,
     rings,
-    widen,
+    scribbled,
     with_background,
 )
 
 IMAGE = np.random.default_rng(0).random(SHAPE)
-
-
-def arc(centre, radius=18, brush=3, turn=0.0):
-    """Return a third of a circle."""
-    rows, cols = np.indices(SHAPE)
-    angle = np.arctan2(rows - centre[0], cols - centre[1]) - turn
-    return widen(ring(centre, radius, 1) & (np.cos(angle) > 0.5), brush)
-
-
-def dab(centre, length=4, brush=3):
-    line = np.zeros(SHAPE, bool)
-    line[centre[0], centre[1] - length : centre[1] + length + 1] = True
-    return widen(line, brush)
-
-
-def scribbled(centres=CENTRES, radius=18, brush=3, length=4):
-    paint = np.zeros(SHAPE, np.uint8)
-    for turn, centre in enumerate(centres):
-        paint[dab(centre, length, brush)] = 3
-        paint[arc(centre, radius, brush, 2.4 * turn)] = 1
-    return paint
 
 
 @pytest.mark.parametrize("length", [0, 4])

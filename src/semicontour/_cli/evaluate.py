@@ -7,7 +7,7 @@ name, and prints boundary, object and region scores.
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from semicontour._cli.console import warn
+from semicontour._cli.console import note, warn
 from semicontour._cli.options import add_overwrite, check_output
 from semicontour._errors import InputError
 
@@ -45,7 +45,7 @@ def run(args: Namespace) -> int:
         raise InputError(f"Cannot draw {args.plot}. End its name in {' or '.join(FORMATS)}.")
     if args.plot:
         check_output(args.plot, args.overwrite)
-    cases = read_cases(args.results, args.truth, warn)
+    cases = read_cases(args.results, args.truth, warn, note)
     evaluation = evaluate(cases["contours"], cases["segments"], args.tolerance, args.min_size)
     print(evaluation)
     if args.plot:

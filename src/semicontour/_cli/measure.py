@@ -9,7 +9,7 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
-from semicontour._cli.console import progress_bar, warn
+from semicontour._cli.console import note, progress_bar, warn
 from semicontour._cli.options import add_overwrite, check_output
 from semicontour._errors import EXPECTED, InputError, describe
 
@@ -80,7 +80,7 @@ def _find_jobs(
 
     if images is None:
         return [(None, path) for path in find_label_images(labels)], []
-    pairing = find_labelled(images, labels)
+    pairing = find_labelled(images, labels, note)
     if not pairing.pairs and not pairing.problems:
         raise InputError(f"{labels[0]} holds only the images. Give their label images.")
     return list(pairing.pairs), pairing.problems
@@ -106,11 +106,16 @@ def _measure(
     path: Path, image_path: Path | None, size: list[float] | None, roi_path: Path | None
 ) -> dict[str, Any]:
     from semicontour._files import choose_geometry, open_image, open_labels, with_unit, write_rois
+    from semicontour._inputs.label_images import Kind
     from semicontour._objects import measure
+    from semicontour._objects.mask_objects import read_objects
 
-    labels = open_labels(path)
+    stored = open_labels(path)
+    labels, kind = read_objects(stored)
+    if kind is not Kind.IDS:
+        note(f"{path} was read as {kind.value}.")
     image = open_image(image_path) if image_path else None
-    geometry = choose_geometry([image, labels], size, "µm")
+    geometry = choose_geometry([image, stored], size, "µm")
     table = with_unit(measure(labels, image, pixel_size=geometry.pixel_size), geometry)
     if roi_path:
         write_rois(roi_path, labels, geometry)

@@ -15,6 +15,7 @@ from semicontour._inputs.plane import Plane, Specimen
 
 SIDE = 256  # pixels; small, since the live preview waits for this after each stroke
 MARGIN = 5  # pixels beside the paint, which show the other side of a contour
+SQUARABLE = 1e15  # larger values mark missing data, and their squares would overflow
 ON_COLOUR = 0.1  # paint that lies on colour for this share is about the coloured things
 
 
@@ -23,8 +24,14 @@ class Glimpse(NamedTuple):
 
     stored: Plane  # with all its channels
     window: tuple[slice, slice]
+    part: tuple[slice, ...]  # the same, within the window of paint
     on_objects: NDArray[np.bool_]  # where in the window paint marks objects or their contours
     known: NDArray[np.bool_]
+
+    def pixels(self) -> NDArray[np.float32]:
+        """Return the (C, h, w) window, with 0 for what is missing."""
+        pixels = self.stored.read(*self.window)
+        return np.where(np.abs(pixels) < SQUARABLE, pixels, np.float32(0))
 
     def paint_is_on_colour(self) -> bool:
         """Tell whether the few coloured pixels of a grey picture are objects, not notes."""
@@ -61,7 +68,7 @@ def glimpse(pair: Pair, place: int, window: tuple[slice, slice], reading: Readin
         for whole, start in zip(window, starts, strict=True)
     )
     on_objects = marked[part] | (reading.objects[part] > 0)
-    return Glimpse(pair.image_plane(place), (rows, cols), on_objects, reading.known[part])
+    return Glimpse(pair.image_plane(place), (rows, cols), part, on_objects, reading.known[part])
 
 
 def faintest(seen: list[list[Specimen]]) -> tuple[Specimen, ...]:

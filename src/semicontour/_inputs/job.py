@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 
 from semicontour._errors import InputError
-from semicontour._inputs.glimpse import faintest, glimpse
+from semicontour._inputs.glimpse import faintest
 from semicontour._inputs.layout import Layout, learn_layout, planes_along, split_planes
-from semicontour._inputs.paint import ALONE, Context, Reading, read_paint
+from semicontour._inputs.paint import Reading
 from semicontour._inputs.pairing import Pair, pair_up
 from semicontour._inputs.plane import Plane
+from semicontour._inputs.sheets import Sheet, read_together
 from semicontour._inputs.source import Source, as_source
 from semicontour._inputs.windows import painted_windows
-from semicontour._paint_terms import INSIDE
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,27 +37,6 @@ class Job:
     unlabeled: list[Plane]
     layout: Layout
     left_out: list[tuple[str, str]]  # a name and the reason
-
-
-@dataclass
-class _Sheet:
-    """One window of paint on its way to being read."""
-
-    image: int
-    place: int  # in the stack
-    paint: Plane
-    window: tuple[slice, slice]
-    complete: bool
-    style: str
-    only_label_3: bool = False  # known once it was read
-
-    def read(self, context: Context = ALONE) -> Reading:
-        colours = np.moveaxis(self.paint.read_stored(*self.window), 0, -1)
-        self.only_label_3 = bool(((colours == INSIDE) == (colours > 0)).all())
-        name = self.paint.name
-        return read_paint(
-            colours, complete=self.complete, style=self.style, name=name, context=context
-        )
 
 
 def gather(
@@ -101,8 +80,8 @@ def gather(
         if layer is not None
     }
     flags = _one_each(complete, len(images))
-    read = _read_together(
-        _Sheet(i, place, plane, window, flags[i], style)
+    read = read_together(
+        Sheet(i, pair, place, plane, window, flags[i], style)
         for i, pair in pairs.items()
         for place, plane in enumerate(pair.paint_planes())
         for window in painted_windows(plane)
@@ -112,9 +91,7 @@ def gather(
     used = {sheet.image: pairs[sheet.image] for sheet, _ in read}
     images = [(pair.image, pair.channel_axis) for pair in used.values()]
     layout = learn_layout(images, channel_axis)
-    glimpses = [
-        glimpse(used[sheet.image], sheet.place, sheet.window, reading) for sheet, reading in read
-    ]
+    glimpses = [sheet.glimpse(reading) for sheet, reading in read]
     if layout.n_channels == 1 and any(one.paint_is_on_colour() for one in glimpses):
         layout = learn_layout(images, channel_axis, notes=False)
     planes = {i: planes_along(pair.image, pair.channel_axis, layout) for i, pair in used.items()}
@@ -153,31 +130,7 @@ def gather(
     return Job(painted, spare, layout, left_out)
 
 
-def _read_together(sheets: Iterable[_Sheet]) -> list[tuple[_Sheet, Reading]]:
-    """Read the sheets that hold paint, each in the light of the others."""
-    read = [(sheet, reading) for sheet in sheets if (reading := sheet.read()).known.any()]
-    outlined = [reading for _, reading in read if reading.contour.any()]
-    context = Context(
-        brush=max((reading.brush for reading in outlined), default=0),
-        only_masks={reading.style for reading in outlined} == {"masks"},
-        has_strokes=any(
-            reading.brush or (reading.counts.dabs and reading.counts.background)
-            for sheet, reading in read
-            if not sheet.only_label_3
-        ),
-    )
-    for i, (sheet, reading) in enumerate(read):
-        doubtful = reading.style == "masks" or sheet.only_label_3
-        if (doubtful and context.has_strokes) or not reading.contour.any():
-            read[i] = sheet, sheet.read(context)
-    if any(reading.counts.background for _, reading in read):
-        for i, (sheet, reading) in enumerate(read):
-            if sheet.complete and not reading.counts.background:
-                read[i] = sheet, sheet.read(context._replace(has_background=True))
-    return [(sheet, reading) for sheet, reading in read if reading.known.any()]
-
-
-def _require_enough(read: list[tuple[_Sheet, Reading]], pairs: Iterable[Pair]) -> None:
+def _require_enough(read: list[tuple[Sheet, Reading]], pairs: Iterable[Pair]) -> None:
     if any(reading.contour.any() for _, reading in read):
         return
     dabbed = any(reading.counts.dabs for _, reading in read)

@@ -5,10 +5,9 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from skimage.measure import label
-from skimage.segmentation import expand_labels
 
 from semicontour._errors import InputError
+from semicontour._inputs.label_images import Kind, kind_of, objects_in
 from semicontour._inputs.paint.geometry import borders
 from semicontour._metrics.thinning import thin
 
@@ -80,21 +79,21 @@ def check_whole(labels: Map, name: str) -> Map:
 
 
 def as_objects(labels: Map, name: str) -> Map:
-    """One id an object: a mask's connected pieces are numbered, other ids are kept."""
-    check_whole(labels, name)
-    return np.asarray(label(labels != 0, connectivity=1)) if _is_binary(labels) else labels
-
-
-def true_labels(truth: Map, name: str) -> Map:
-    """As `as_objects`, but a line drawing stands for the regions that it encloses."""
-    if _is_line_drawing(truth):
-        return np.asarray(expand_labels(label(truth == 0, connectivity=1), distance=3))
-    return as_objects(truth, name)
+    """One id an object, from ids, a mask in either polarity, classes or a drawing of outlines."""
+    return objects_in(labels, kind_of(check_whole(labels, name), f"The {name}"))
 
 
 def true_boundaries(truth: Map, name: str) -> NDArray[np.bool_]:
-    """Lines one pixel wide: those drawn, or the outlines of the labels."""
-    return thin(truth != 0) if _is_line_drawing(truth) else outline(as_objects(truth, name))
+    """Lines one pixel wide: those drawn, or the outlines of the objects."""
+    kind = kind_of(check_whole(truth, name), f"The {name}")
+    if kind in (Kind.IDS, Kind.CLASSES):
+        return outline(truth)
+    lines = truth == (
+        truth.min() if kind in (Kind.INVERTED, Kind.INVERTED_DRAWING) else truth.max()
+    )
+    if kind in (Kind.DRAWING, Kind.INVERTED_DRAWING) or are_thin(lines):
+        return thin(lines)
+    return outline(objects_in(truth, kind))
 
 
 def outline(labels: Map) -> NDArray[np.bool_]:
@@ -102,14 +101,7 @@ def outline(labels: Map) -> NDArray[np.bool_]:
     return thin(borders(labels))
 
 
-def _is_binary(array: Map) -> bool:
-    return bool(array.min() == 0 and ((array == 0) | (array == array.max())).all())
-
-
-def _is_line_drawing(array: Map) -> bool:
-    """Whether `array` is binary and not empty, with hardly a pixel inside a filled 3 x 3 block."""
-    if not _is_binary(array):
-        return False
-    drawn = array != 0
-    tall = drawn[:-2] & drawn[1:-1] & drawn[2:]
-    return bool((tall[:, :-2] & tall[:, 1:-1] & tall[:, 2:]).sum() < 0.02 * drawn.sum())
+def are_thin(lines: NDArray[np.bool_]) -> bool:
+    """Whether hardly a pixel lies inside a filled 3 x 3 block, as in a map of open contours."""
+    tall = lines[:-2] & lines[1:-1] & lines[2:]
+    return bool((tall[:, :-2] & tall[:, 1:-1] & tall[:, 2:]).sum() < 0.02 * lines.sum())

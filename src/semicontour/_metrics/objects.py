@@ -52,7 +52,7 @@ def object_scores(segmentations: Any, truths: Any, *, min_size: int = 0) -> Obje
         annotators = list(arguments.each_map(truth, of_truth))
         arguments.check_shapes(labels, annotators, name)
         for one in annotators:
-            table = overlaps(labels, arguments.true_labels(one, of_truth))
+            table = overlaps(labels, arguments.as_objects(one, of_truth))
             found, true = ((side.ids != 0) & (side.areas >= min_size) for side in table[:2])
             iou = table.iou()[found[table.found.of_pair] & true[table.true.of_pair]]
             hits += (iou[:, None] > levels).sum(axis=0)

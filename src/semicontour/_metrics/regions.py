@@ -64,7 +64,7 @@ def _score_cuts(image: tuple[str, Any, Any]) -> tuple[list[NDArray[np.float64]],
     """Each cut's three scores averaged over annotators, and the number of true pixels."""
     name, cuts, truth = image
     of_result, of_truth = f"segmentation of {name}", f"truth of {name}"
-    truths = [arguments.true_labels(one, of_truth) for one in arguments.each_map(truth, of_truth)]
+    truths = [arguments.as_objects(one, of_truth) for one in arguments.each_map(truth, of_truth)]
     scores = []
     for cut in arguments.each_map(cuts, of_result):
         arguments.check_shapes(cut, truths, name)

@@ -18,17 +18,25 @@ from semicontour._files import (
     pair_paint,
 )
 from semicontour._files.limits import check_limit
+from semicontour._inputs import Source
+from semicontour._inputs.label_images import Kind
 from semicontour._metrics import arguments
 from semicontour._metrics.evaluation import Case
+from semicontour._objects.mask_objects import read_objects
 
 KINDS = ("contours", "segments")
 MAX_PIXELS = 2**26  # of one file; scoring takes some 60 bytes a pixel
 
+Tell = Callable[[str], None]
+
 
 def read_cases(
-    results: Sequence[Path], truths: Sequence[Path], warn: Callable[[str], None]
+    results: Sequence[Path], truths: Sequence[Path], warn: Tell, note: Tell
 ) -> dict[str, list[Case]]:
-    """Return the cases of each of `KINDS`. `warn` hears of each result or truth left out."""
+    """Return the cases of each of `KINDS`.
+
+    `warn` hears of each result or truth left out, and `note` of each that holds no plain ids.
+    """
     by_image = _group_results(find_images(results))
     own = {path.resolve() for kinds in by_image.values() for path in kinds.values()}
     pairing = pair_paint(list(by_image), [p for p in find_paint(truths) if p.resolve() not in own])
@@ -46,9 +54,12 @@ def read_cases(
     for image, truth in pairing.pairs:
         annotators[image].append(truth)
     cases: dict[str, list[Case]] = {kind: [] for kind in KINDS}
+    notes: list[str] = []
     for image, paths in annotators.items():
         for kind, path in by_image[image].items():
-            cases[kind] += _read(path, kind, paths)
+            cases[kind] += _read(path, kind, paths, notes.append)
+    for remark in dict.fromkeys(notes):
+        note(remark)
     return cases
 
 
@@ -69,7 +80,7 @@ def _group_results(paths: list[Path]) -> dict[Path, dict[str, Path]]:
     return groups
 
 
-def _read(path: Path, kind: str, truth_paths: list[Path]) -> list[Case]:
+def _read(path: Path, kind: str, truth_paths: list[Path], note: Tell) -> list[Case]:
     file = open_image(path)
     if kind == "contours" and file.axes.endswith("C"):
         raise InputError(f"{path} is in colour. Save contours as one grey channel.")
@@ -83,7 +94,9 @@ def _read(path: Path, kind: str, truth_paths: list[Path]) -> list[Case]:
                 f"{truth_path} has shape {tuple(truth.shape)} but {path} has {result.shape}. "
                 "Give truth of the result's shape."
             )
-        truths.append(arguments.check_whole(np.asarray(truth), f"truth {truth_path}"))
+        truths.append(_as_ids(np.asarray(truth), "truth", truth_path, note))
+    if kind == "segments":
+        result = _as_ids(result, "result", path, note)
 
     of_result = f"result {path}"
     convert = arguments.as_strength if kind == "contours" else arguments.as_objects
@@ -94,3 +107,16 @@ def _read(path: Path, kind: str, truth_paths: list[Path]) -> list[Case]:
         )
         for index in np.ndindex(result.shape[:-2])
     ]
+
+
+def _as_ids(labels: arguments.Map, role: str, path: Path, note: Tell) -> arguments.Map:
+    """Number the objects of a mask as `measure` does. Lines stay, since they are contours too."""
+    arguments.check_whole(labels, f"{role} {path}")
+    if not np.isfinite(labels).all() or labels.min() < 0:
+        return labels
+    objects, kind = read_objects(Source(labels, f"The {role} {path}", None))
+    if kind is not Kind.IDS:
+        note(f"{path} was read as {kind.value}.")
+    planes = [objects.data[*index, :, :] for index in np.ndindex(labels.shape[:-2])]
+    lines = kind in (Kind.DRAWING, Kind.INVERTED_DRAWING) or arguments.are_thin(planes[0] > 0)
+    return labels if lines else np.reshape(planes, labels.shape)

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from semicontour._errors import InputError
 from semicontour._objects.labelled_image import LabelledImage
+from semicontour._objects.mask_objects import read_objects
 from semicontour._objects.perimeter import Crofton
 
 Table = dict[str, NDArray[Any]]
@@ -27,7 +28,8 @@ def measure(
     Parameters
     ----------
     labels : (..., Y, X) array of int
-        One id an object, 0 for background. Each slice of a stack is measured by itself.
+        One id an object, 0 for background. In a mask of two values, black on white or white on
+        black, each connected piece is an object. Each slice of a stack is measured by itself.
     image : array, optional
         The image to take mean intensities from: the labels' shape, with or without a channel axis.
     pixel_size : float or (float, float), optional
@@ -48,7 +50,7 @@ def measure(
     if pixel_size is None:
         pixel_size = getattr(image, "pixel_size", None) or getattr(labels, "pixel_size", None) or 1
     size = check_pixel_size(pixel_size)
-    data = LabelledImage(labels, image, channel_axis)
+    data = LabelledImage(read_objects(labels)[0], image, channel_axis)
     stack = data.shape[:-2]
     names = ["slice"] if len(stack) == 1 else [f"slice_{axis}" for axis in range(len(stack))]
     tables = []

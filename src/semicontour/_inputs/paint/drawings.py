@@ -7,18 +7,37 @@ from numpy.typing import NDArray
 from scipy import ndimage as ndi
 
 from semicontour._errors import InputError
+from semicontour._inputs.paint.binary import is_drawing, is_ground
 from semicontour._inputs.paint.geometry import Labels, Mask, borders, find_pieces
 from semicontour._inputs.paint.style import looks_drawn
 from semicontour._paint_terms import BACKGROUND, CONTOUR, INSIDE
 
 
-def name_labels(labels: Labels) -> Labels:
-    """Renumber paint of one or two arbitrary values, such as 255 or colours, to 1 and 2."""
-    values = _values(labels)
+def name_labels(labels: Labels, on_white: bool = False) -> tuple[Labels, bool]:
+    """Renumber paint of one or two arbitrary values, such as 255 or colours, to 1 and 2.
+
+    Also tell whether it was black on white. `on_white` says that other paint of the job is.
+    """
+    values = _values(labels) if labels.min() < labels.max() else labels[0, :1]
     values = values[values > 0]
     if len(values) == 1 and values[0] != BACKGROUND:
         painted = labels > 0
-        return (~painted if _is_paper(painted) else painted).astype(np.int32)
+        # A network in label 1 is a tracing, however wide the brush.
+        inverted = (
+            (on_white and bool(painted.mean() > 0.5))
+            or is_ground(painted, crowded=values[0] != CONTOUR)
+            or _is_paper(painted)
+        )
+        return (~painted if inverted else painted).astype(np.int32), inverted
+    if len(values) == 2 and labels.all():  # a classifier's two classes, either of them the ground
+        classes = [labels == value for value in values]
+        for ground in classes:
+            if is_ground(ground) and ndi.label(~ground)[1] > 1:
+                return np.where(ground, BACKGROUND, CONTOUR).astype(np.int32), False
+        if (lines := next(filter(is_drawing, classes), None)) is not None:
+            return lines.astype(np.int32), False
+    if values.tolist() in ([85, 170, 255], [21845, 43690, 65535]):  # 1, 2 and 3, stretched
+        return labels // values[0], False
     if len(values) == 2 and values[0] > BACKGROUND:
         first, second = (labels == value for value in values)
         # The contours are what encloses more, or else what there is more of.
@@ -26,8 +45,8 @@ def name_labels(labels: Labels) -> Labels:
         if claims[1] > claims[0]:
             first, second = second, first
         if min(claims)[0] <= max(claims)[0] / 10:  # otherwise both are outlines
-            return (first * CONTOUR + second * BACKGROUND).astype(np.int32)
-    return labels
+            return (first * CONTOUR + second * BACKGROUND).astype(np.int32), False
+    return labels, False
 
 
 def is_shaded(labels: Labels) -> bool:
@@ -81,7 +100,7 @@ def _enclosed(lines: Mask, other: Mask) -> int:
 
 def _is_paper(painted: Mask) -> bool:
     """Tell whether the paint is the white paper of a drawing in black."""
-    if painted.mean() < 0.5:
+    if painted.mean() < 0.5 or painted.all():
         return False
     largest = np.bincount(ndi.label(painted)[0][painted]).max()
     return bool(largest > painted.size / 2 and looks_drawn((~painted).astype(np.int32)))

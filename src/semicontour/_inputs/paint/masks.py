@@ -4,6 +4,7 @@ import numpy as np
 from scipy import ndimage as ndi
 from skimage.morphology import skeletonize
 
+from semicontour._inputs.paint.binary import split_mask
 from semicontour._inputs.paint.geometry import (
     Labels,
     Mask,
@@ -21,9 +22,8 @@ TISSUE_SHARE = 0.97  # what objects that cover this much leave open is no sign o
 
 def read_masks(labels: Labels, marks: Mask, complete: bool) -> Reading:
     """Read each connected piece of a label as an object; `marks` are background strokes."""
-    # In a binary mask a diagonal line of zeros parts two cells.
     binary = labels[labels > 0].min() == labels.max()
-    pieces = find_pieces(labels, connectivity=1 if binary else 2)
+    pieces = find_pieces(split_mask(labels > 0) if binary else labels)
     keep = pieces.area >= SMALLEST_OBJECT
     objects = renumber(pieces.ids, keep)
     if labels.all():
@@ -52,7 +52,10 @@ def _close_lines(objects: Labels) -> Labels:
     distance = ndi.distance_transform_edt(objects == 0)
     half_gap = np.median(distance[between])
     diameter = np.sqrt(np.median(np.bincount(objects.ravel())[1:]))
-    if half_gap > max(1.5, 0.15 * diameter):  # apart, but for some that nearly touch
+    # Lines have one width, while the gaps between round objects widen.
+    narrow, broad = np.percentile(distance[between & (distance <= max(2, 4 * half_gap))], [20, 70])
+    if half_gap > max(1.5, 0.15 * diameter) or broad > 1.5 * max(narrow, 1) + 0.5:
+        # They lie apart, but for some that nearly touch.
         lines = grow(between) & ~grow(distance > 1.5)
     else:
         radius = max(2, 4 * half_gap)

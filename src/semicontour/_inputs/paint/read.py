@@ -1,5 +1,6 @@
 """The one place where paint is given a meaning."""
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from semicontour._inputs.paint.geometry import Labels, Mask, find_pieces
 from semicontour._inputs.paint.masks import read_masks
 from semicontour._inputs.paint.reading import Counts, Reading
 from semicontour._inputs.paint.strokes import DOT_BRUSHES, read_strokes, runs_around_objects
-from semicontour._inputs.paint.style import looks_drawn
+from semicontour._inputs.paint.style import THIN, looks_drawn, measure_pieces
 from semicontour._inputs.paint.values import as_labels
 from semicontour._inputs.source import as_source
 from semicontour._paint_terms import BACKGROUND, CONTOUR, INSIDE, PAINT_STYLES
@@ -27,6 +28,7 @@ class Context(NamedTuple):
     brush: float = 0.0  # the strokes' width, by which a lone dab is known as stray
     only_masks: bool = False  # so a lone shape of label 2 is a mask too
     has_strokes: bool = False  # so a lone shape of label 3 is a dab
+    on_white: bool = False  # so white is the ground, even of a slice that is all white
 
 
 ALONE = Context()
@@ -66,7 +68,20 @@ def read_paint(
             f"{source.name} has shape {shape}. Give one plane of at most {MAX_PIXELS:,} pixels."
         )
     labels = as_labels(np.asarray(source.data[:]), source.name)
-    has_background, brush, only_masks, has_strokes = context
+    on_white = False
+    if style != "outlines" or len(np.unique(labels)) == 2:
+        named, on_white = name_labels(labels, context.on_white)
+        # A lone label 3 may be dabs, and with a stated style every label keeps its meaning.
+        keep = not on_white and (labels.max() == INSIDE or style in ("masks", "outlines"))
+        labels = labels if keep else named
+    reading = _read_labels(labels, complete, style, context)
+    return replace(
+        reading, counts=reading.counts._replace(on_white=on_white and bool(labels.any()))
+    )
+
+
+def _read_labels(labels: Labels, complete: bool, style: str, context: Context) -> Reading:
+    has_background, brush, only_masks, has_strokes, _ = context
     nothing = np.zeros(labels.shape, bool)
     if not labels.any():
         return Reading(nothing, labels, nothing, nothing, Counts(), "strokes", 0, labels)
@@ -77,7 +92,8 @@ def read_paint(
     if holds_dabs(labels, has_strokes or style == "strokes", only_masks):
         lines, marks, dabs = (labels == label for label in (CONTOUR, BACKGROUND, INSIDE))
         return read_strokes(lines, marks, complete, has_background, inside=dabs)
-    labels = name_labels(labels)
+    if labels.max() == INSIDE:
+        labels = name_labels(labels)[0]
     marks = labels == BACKGROUND
     rest = np.where(marks, 0, labels)
     numbered = bool(rest.max() > CONTOUR)
@@ -90,11 +106,27 @@ def read_paint(
         if not numbered and _is_background(marks, rest):
             return read_masks(rest, marks, complete)
         return read_masks(labels, nothing, complete)
+    if style == "auto" and numbered and _are_threads(labels):
+        return read_masks(labels, nothing, complete)
     if style == "auto" and marks.any() and (numbered or _one_piece_each(marks, rest > 0)):
         outlines = read_strokes(labels > 0, nothing, complete, has_background)
         if _is_outline(marks, outlines, numbered):
             return outlines
     return read_strokes(rest > 0, marks, complete, has_background)
+
+
+def _are_threads(labels: Labels) -> bool:
+    """Tell whether long shapes have an id each, are wider than a pen, and outline nothing."""
+    pieces, width = measure_pieces(labels)
+    n_ids = len(np.unique(labels[labels > 0]))
+    if (
+        np.median(width[1:]) <= THIN
+        or len(width) > 2 * n_ids
+        or 2 * np.count_nonzero(pieces.holes) > n_ids
+    ):
+        return False
+    nothing = np.zeros(labels.shape, bool)
+    return 2 * read_strokes(labels > 0, nothing, False, False).counts.objects < n_ids
 
 
 def _only_dots(painted: Mask, brush: float) -> bool:

@@ -16,6 +16,8 @@ class Counts(NamedTuple):
     gaps: int = 0  # closed
     dots: int = 0  # ignored
     dabs: int = 0
+    on_white: bool = False  # the paint was black, and its ground was not
+    by_image: bool = False  # the paint had two readings, and the image decided
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +63,8 @@ class Reading:
             "background marked" if counts.background else "",
             _count(counts.gaps, "gap", " closed"),
             _count(counts.dots, "stray dot", " ignored"),
+            "black on white" if counts.on_white else "",
+            "judged by the image" if counts.by_image else "",
         ]
         return ", ".join(filter(None, parts)) or "no paint"
 

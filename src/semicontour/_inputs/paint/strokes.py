@@ -36,7 +36,7 @@ def read_strokes(
     """Read contour `strokes`, background `marks` and `inside` dabs; `read_paint` has the rest."""
     inside = np.zeros_like(strokes) if inside is None else inside
     pieces, skeleton = find_pieces(strokes), skeletonize(strokes)
-    brush = brush or _brush_width(pieces, skeleton)
+    brush = brush or brush_width(pieces, skeleton)
     cleaned, n_dots = _settle_blobs(pieces, brush)
     if (cleaned != strokes).any():
         strokes, pieces, skeleton = cleaned, find_pieces(cleaned), skeletonize(cleaned)
@@ -85,7 +85,7 @@ def runs_around_objects(strokes: Mask, reading: Reading) -> bool:
     return bool(line.any() and grow(grow(borders(reading.objects)))[line].mean() >= 0.7)
 
 
-def _brush_width(pieces: Pieces, skeleton: Mask) -> float:
+def brush_width(pieces: Pieces, skeleton: Mask) -> float:
     """Return the width of the piece that holds the median pixel of the strokes' length."""
     length = pieces.tally(skeleton)
     if not length.any():

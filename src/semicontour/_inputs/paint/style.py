@@ -8,6 +8,7 @@ from semicontour._inputs.paint.geometry import Labels, Pieces, borders, find_pie
 
 USUAL_BRUSH = 18  # pixels; a wider shape has to be longer to count as a line
 WIDEST_BRUSH = 64
+SMALL_HOLES = 0.12  # the holes of a mask are mostly less than this share of it
 THIN = 4  # pixels; objects are seldom narrower, and brushes often are
 SHORTEST_STROKE = 1.7  # a thin piece that is this many times longer than wide is a stroke
 
@@ -30,9 +31,12 @@ def looks_drawn(labels: Labels, *, numbered: bool = False) -> bool:
     drawn |= width == 1  # a diagonal line of one pixel falls into many pieces
     if not numbered:  # at a bend, a short stroke seems wider than it is
         drawn |= (width <= THIN) & (_elongation(pieces) > SHORTEST_STROKE)
+    drawn &= ~_is_pierced(
+        pieces, (pieces.holes > 0) & (width > (THIN if numbered else USUAL_BRUSH))
+    )
     drawn &= width <= 2 * WIDEST_BRUSH
     # Filled outlines outweigh thin ones, yet masks seldom hold many thin loops.
-    n_loops = np.count_nonzero((pieces.holes > 0) & usual & (length > 5))
+    n_loops = np.count_nonzero((pieces.holes > 0) & usual & (length > 5) & drawn)
     mostly_drawn = pieces.area[drawn].sum() > pieces.area.sum() / 2
     return bool(mostly_drawn or 4 * n_loops > np.count_nonzero(width > 1))
 
@@ -46,6 +50,17 @@ def measure_pieces(labels: Labels) -> tuple[Pieces, NDArray[np.int32]]:
     deepest = np.zeros(len(pieces.area), depth.dtype)
     np.maximum.at(deepest, pieces.ids[depth > 0], depth[depth > 0])
     return pieces, np.maximum(2 * deepest, 1)
+
+
+def _is_pierced(pieces: Pieces, asked: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """Tell which of the `asked` pieces have holes too small for the inside of an outline."""
+    pierced = np.zeros_like(asked)
+    if asked.any():
+        boxes = ndi.find_objects(pieces.ids)
+        for i in np.flatnonzero(asked):
+            filled = ndi.binary_fill_holes(pieces.ids[boxes[i - 1]] == i).sum()
+            pierced[i] = pieces.area[i] > (1 - SMALL_HOLES) * filled
+    return pierced
 
 
 def _elongation(pieces: Pieces) -> NDArray[np.float64]:
