@@ -75,5 +75,3 @@ def scribbled(centres=CENTRES, radius=18, brush=3, length=4):
         paint[dab(centre, length, brush)] = 3
         paint[arc(centre, radius, brush, 2.4 * turn)] = 1
     return paint
-
-

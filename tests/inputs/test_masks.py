@@ -51,6 +51,7 @@ def pierced(radius, hole):
 SHAPES = {
     "discs": discs(),
     "crowded": ndi.label(discs(11, [(10 + 25 * i, 10 + 25 * j) for i, j in np.ndindex(5, 7)]))[0],
+    "specks": discs(3, [(8 + 16 * i, 8 + 16 * j) for i, j in np.ndindex(7, 10)]),
     "pinholes": pierced(9, 0.1),
     "small holes": pierced(24, 0.3),
     "rings": pierced(24, 0.65),

@@ -12,16 +12,18 @@ from semicontour._inputs.paint.style import USUAL_BRUSH
 
 LINE_WIDTH = 3.5  # pixels; what is on average no wider is a line
 WIDEST_HOLE = 0.6  # a wider loop with more of its area in the hole is an outline, not a ring
-EVEN_WIDTH = 1.4  # the width of a line varies by less than this factor, even where lines meet
+EVEN_WIDTH = 1.5  # the width of a line varies by less than this factor, even where lines meet
+LEAST_GROUND = 0.1  # of the image
+MOST_LINES = 0.6  # the share of the image that a drawing may cover
 ONE_GROUND = 0.9  # a ground between crowded objects has this share of its area in one piece
 
 
-def is_ground(white: Mask, *, crowded: bool = True) -> bool:
+def is_ground(white: Mask, *, brushed: bool = False) -> bool:
     """Tell whether `white` is the ground, on which the rest lies in pieces.
 
-    Unless the objects may be `crowded`, a ground holds most of the image's edge.
+    What may have been `brushed` has to hold most of the image's edge, and be unlike lines.
     """
-    if white.all() or not white.any():
+    if not LEAST_GROUND < white.mean() < 1:
         return False
     pieces, n_white = ndi.label(white)
     area = np.bincount(pieces.ravel())[1:]
@@ -33,8 +35,11 @@ def is_ground(white: Mask, *, crowded: bool = True) -> bool:
         around = (n_black > 1 or share_of_rim == 1) and min(white.shape) > 2
     else:  # between crowded objects, it is one piece that reaches every edge
         whole = area.max() > ONE_GROUND * area.sum() and _spans(pieces == area.argmax() + 1)
-        around = crowded and whole and n_black > max(3, n_white) and _largest_share(~white) < 0.5
-    return bool(around and not _is_network(white))
+        around = (
+            not brushed and whole and n_black > max(3, n_white) and _largest_share(~white) < 0.5
+        )
+    may_be_lines = brushed or white.mean() < MOST_LINES
+    return bool(around and not (may_be_lines and _is_network(white)))
 
 
 def split_mask(mask: Mask) -> Labels:
@@ -75,13 +80,12 @@ def _largest_share(mask: Mask) -> float:
 
 def _is_network(white: Mask) -> bool:
     """Tell whether `white` is lines of one width, which a ground is not."""
-    if white.mean() > 0.8:
-        return False
-    if mean_width(white) <= LINE_WIDTH:
-        return True
-    inner = (slice(margin := round(mean_width(white)), -margin),) * 2  # a frame is half as wide
+    width = mean_width(white)
+    if not LINE_WIDTH < width <= USUAL_BRUSH:
+        return width <= LINE_WIDTH
+    inner = (slice(round(width), -round(width)),) * 2  # a frame is half as wide
     depth = ndi.distance_transform_edt(white)[inner][skeletonize(white)[inner]]
     if not depth.size:
         return False
-    narrow, wide = np.percentile(depth, [25, 80])
+    narrow, wide = np.percentile(depth, [20, 90])
     return bool(wide < EVEN_WIDTH * narrow + 0.5)

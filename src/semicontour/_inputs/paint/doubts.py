@@ -24,7 +24,7 @@ ReadPixels = Callable[[], NDArray[np.float32]]  # gives the (C, h, w) image unde
 
 
 def matched_pieces(labels: Labels, first: Reading, part: Part, pixels: ReadPixels) -> list[bool]:
-    """Tell for each line in a `part` of the paint whether it covers a whole shape in the image."""
+    """Tell for some lines in a `part` of the paint whether each covers a shape in the image."""
     shapes, marks = _shapes_and_marks(labels, first)
     # Whoever marks background with a brush has drawn their loops with it too.
     return match_shapes(shapes, part, pixels(), loops=not 0 < marks.mean() <= MOST_MARKED)

@@ -25,7 +25,7 @@ def name_labels(labels: Labels, on_white: bool = False) -> tuple[Labels, bool]:
         # A network in label 1 is a tracing, however wide the brush.
         inverted = (
             (on_white and bool(painted.mean() > 0.5))
-            or is_ground(painted, crowded=values[0] != CONTOUR)
+            or is_ground(painted, brushed=values[0] == CONTOUR)
             or _is_paper(painted)
         )
         return (~painted if inverted else painted).astype(np.int32), inverted

@@ -10,6 +10,7 @@ from semicontour._inputs.paint.geometry import Labels, Mask, borders, find_piece
 from semicontour._inputs.paint.style import SMALL_HOLES, THIN
 
 BESIDE = 4  # pixels around a piece that show its ground
+MOST_PIECES = 6  # of one image are asked, since the live preview waits for the answer
 MATCH = 0.75  # a piece and a shape in the image are one if they overlap by this share
 STEEPER = 2  # a stroke has this many times the slope along its middle that it has at its edge
 LEAK = 1.0  # a line goes on beyond its paint if it covers this many squares of its width there
@@ -18,7 +19,7 @@ LEAK = 1.0  # a line goes on beyond its paint if it covers this many squares of 
 def match_shapes(
     labels: Labels, part: tuple[slice, ...], pixels: NDArray[np.float32], loops: bool
 ) -> list[bool]:
-    """Tell for each piece in a `part` of `labels` whether it covers a whole shape in its `pixels`.
+    """Tell for some pieces in a `part` of `labels` whether each covers a whole shape in `pixels`.
 
     A stroke lies on a step, or on a membrane that goes on beyond it. A mask has its object's own
     outline. Without `loops`, no piece with a hole matches.
@@ -27,9 +28,9 @@ def match_shapes(
     ids, whole_boxes = pieces.ids[part], ndi.find_objects(pieces.ids)
     rim = rim_of(pieces.ids)
     exits = np.bincount(rim[np.diff(rim, prepend=0) != 0], minlength=len(pieces.area))
-    found = []
+    found: list[bool] = []
     for i, box in enumerate(ndi.find_objects(ids), 1):
-        if box is None:
+        if box is None or len(found) == MOST_PIECES:
             continue
         whole = np.pad(pieces.ids[whole_boxes[i - 1]] == i, 1)
         width = mean_width(whole)
@@ -40,7 +41,9 @@ def match_shapes(
             possible = loops and (width > THIN or hole < SMALL_HOLES) and hole < widest
         wider = tuple(slice(max(0, s.start - 3 * BESIDE), s.stop + 3 * BESIDE) for s in box)
         window = ids[wider]
-        found.append(bool(possible) and _matches(window == i, window == 0, pixels[:, *wider], width))
+        found.append(
+            bool(possible) and _matches(window == i, window == 0, pixels[:, *wider], width)
+        )
     return found
 
 
