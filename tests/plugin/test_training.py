@@ -166,3 +166,15 @@ def test_train_says_what_is_missing(rig, cells):
     rig.viewer.add_image(cells.image, name="a")
     rig.train(fails=True)
     assert "Press Contour" in rig.message
+
+
+def test_the_default_preset_trains_in_the_worker_after_a_first_result(painted, other_cells):
+    """The only test of the plugin that fits the real default preset."""
+    painted.widget.settings.form["preset"].value = "default"
+    results = []
+    painted.project.current.events.result.connect(
+        lambda result: results.append((result.first, result.model.preset))
+    )
+    painted.train()
+    assert results == [(True, "quick"), (False, "default")]
+    assert painted.finds("b", other_cells.truth) and "out of date" not in painted.message
