@@ -27,6 +27,7 @@ NEAR_NOISE = 5  # noise alone has a contrast of about 2
 CLEAR_OBJECTS = 10  # the contrast of a few objects that are surely more than debris in a ground
 DIMMEST = 3  # times less contrast than the specimen: the least for the rest of a dusty field
 DENSE_TEXTURE = 1.8  # a variation of 4 x 4 blocks that an empty ground seldom has
+KNOWN_TEXTURE = 1.4  # less will do where the contrast agrees with the painted specimen's
 JPEG_BLOCK = 8
 JPEG_SEAMS = 1.1  # steps between JPEG's blocks are this many times those within them
 WITHIN_BLOCKS = 0.6  # without larger structure, they vary by this share of what 16 x 16 ones do
@@ -100,7 +101,7 @@ def is_specimen(
     if specimen is not None and texture.contrast * min(stretch**0.5, DIMMEST) < specimen.contrast:
         return False  # the spots are nearer to what was painted
     sparse = texture.contrast > CLEAR_OBJECTS and texture.skew > CLEARLY_SKEWED
-    return sparse or texture.variation[4] > DENSE_TEXTURE
+    return sparse or texture.variation[4] > (DENSE_TEXTURE if specimen is None else KNOWN_TEXTURE)
 
 
 def is_empty(

@@ -15,7 +15,7 @@ FEWEST_PEAKS = 3  # with fewer beside the glare, it may as well be the specimen
 MOST_SPOTS = 0.5  # the share of the peaks that may be glare
 USUAL_PEAK = 0.3  # this share of the peaks is higher than the usual one
 MOST_GLARE = 0.2  # and its share of the field
-SPECIMEN_FOOT = 0.3  # the specimen covers what is above this share of its top
+SPECIMEN_FOOT = 0.3  # a specimen covers what is above this share of its top, or half its usual peak
 PLAIN_SIGMAS = 50  # peaks this many times the noise are no mere unevenness of the ground
 HALO = 1.1  # a spot reaches as far as it stays above this multiple of the specimen's top
 
@@ -47,7 +47,7 @@ def find_glare(calm: NDArray[np.float32], median: float, noise: float) -> Glare 
     gaps = np.flatnonzero(peaks[:most] > GAP * peaks[1 : most + 1])
     top = peaks[gaps[-1] + 1 if gaps.size else 0]
     usual = peaks[min(most, int(np.ceil(USUAL_PEAK * len(peaks))))]
-    spots = partial(_spots, height, noise)
+    spots = partial(_spots, height, noise, usual)
     if top > FAR * usual:  # specks of every brightness leave no gap
         return spots(GAP * usual, HALO, FAR_STRETCH)
     if (below := _below_saturation(height, peaks[: most + 1])) and below <= top:
@@ -69,7 +69,7 @@ def _below_saturation(height: NDArray[np.float32], peaks: NDArray[np.float32]) -
 
 
 def _spots(
-    height: NDArray[np.float32], noise: float, top: float, gap: float, stretch: float
+    height: NDArray[np.float32], noise: float, usual: float, top: float, gap: float, stretch: float
 ) -> Glare | None:
     """Mark what rises to `gap` times the specimen's `top`, with its halo."""
     cores = height > gap * top
@@ -79,7 +79,7 @@ def _spots(
     glaring = np.bincount(spots[cores], minlength=n + 1) > 0
     mask = ndi.maximum_filter(glaring[spots], 5)
     # Where the spots outweigh a faint rest, they are the objects of a sparse field.
-    others = np.count_nonzero((height > SPECIMEN_FOOT * top) & ~mask)
+    others = np.count_nonzero((height > min(SPECIMEN_FOOT * top, usual / 2)) & ~mask)
     plain = gap == SATURATED_GAP or top > PLAIN_SIGMAS * noise or others > np.count_nonzero(cores)
     return Glare(mask, stretch) if plain and mask.mean() <= MOST_GLARE else None
 
