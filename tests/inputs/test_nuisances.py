@@ -47,6 +47,14 @@ def caption(bar=True):
     return np.asarray(picture) / 255
 
 
+def touching_caption():
+    picture = Image.new("L", SHAPE)
+    pen = ImageDraw.Draw(picture)
+    pen.text((90, 174), "50 um", 255, ImageFont.load_default(14), anchor="ls")
+    pen.rectangle((80, 174, 180, 179), 255)
+    return np.asarray(picture) / 255
+
+
 def burn(image, cover, value):
     return np.rint(image * (1 - cover) + value * cover)
 
@@ -82,6 +90,32 @@ def test_a_nuisance_leaves_the_rest_alone(kind, layout):
     assert_allclose(pixels[0, elsewhere], prepare(IMAGE, layout)[1][0, elsewhere], atol=0.12)
     assert valid[elsewhere].all()
     assert np.abs(pixels).max() <= 1.5
+
+
+# As the halos of phase contrast do, a few of its own peaks saturate.
+GLINTING = np.minimum(np.rint(IMAGE + sum(200 * speck((20, 40 * k), 2.5) for k in (1, 2, 3))), 255)
+
+
+@either_layout
+@pytest.mark.parametrize(
+    ("clean", "cover"),
+    [
+        (IMAGE, np.minimum(3 * speck((110, 90), 52), 1)),
+        (GLINTING, np.minimum(3 * speck((110, 90), 25), 1)),
+        (GLINTING, touching_caption()),
+    ],
+    ids=["a quarter of the field", "a patch beside glints", "text on its bar"],
+)
+def test_saturation_without_a_gap_leaves_the_levels(clean, cover, layout):
+    spoiled = prepare(burn(clean, cover, 255), layout)[0]
+    assert spoiled.span == pytest.approx(prepare(clean, layout)[0].span, rel=0.15)
+
+
+@either_layout
+def test_one_large_saturated_object_on_an_empty_ground_is_the_specimen(layout):
+    field = np.minimum(np.rint(30 + 3 * haze(0) + 900 * speck((90, 90), 40)), 255)
+    levels = prepare(field, layout)[0]
+    assert levels.span[0] > 220 and not levels.glare[0]
 
 
 @pytest.mark.parametrize("kind", NUISANCES)

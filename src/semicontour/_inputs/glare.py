@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage as ndi
 
+from semicontour._inputs.noise import some
 from semicontour._inputs.overlays import in_few_places
 
 PEAK_GRID = 32  # peaks are sought among this many squares along a side
@@ -24,6 +25,14 @@ GAP = 2.2  # bright glare is this many times as far from the median as any other
 SATURATED_GAP = 1.3  # or this many, if it has one value
 FAR = 5  # other glare is this many times as far as the usual peak
 BRIGHT_STRETCH, FAR_STRETCH = 2, 4  # see `Glare.least_stretch`
+
+# One saturated patch needs no gap, since a few of the specimen's own peaks may saturate too.
+SMALLEST_PATCH, LARGEST_PATCH = 0.01, 0.6  # shares of the field; the second is with its halo
+LONE_PATCH = 0.85  # it has this share of all saturated pixels
+SOLID_PATCH = 0.5  # and fills this share of the box around it
+PATCH_RIM = 0.5  # the specimen is looked for this many of its radii away from it
+PATCH_STRETCH = 1.3  # see `Glare.least_stretch`
+SPECIMEN_TOP = 99  # the percentile of that specimen down to which the halo reaches
 
 
 class Glare(NamedTuple):
@@ -58,6 +67,26 @@ def find_glare(calm: NDArray[np.float32], median: float, noise: float) -> Glare 
     return None
 
 
+def find_patch(calm: NDArray[np.float32]) -> Glare | None:
+    """Find a single large patch in which `calm` is saturated, with its halo."""
+    top = np.fmax.reduce(calm, axis=None)
+    flat = calm == top
+    n_flat = np.count_nonzero(flat)
+    if min(calm.shape) < PEAK_GRID or not SMALLEST_PATCH < n_flat / calm.size < LARGEST_PATCH:
+        return None
+    pieces = ndi.label(flat)[0]
+    core = pieces == np.bincount(pieces[flat]).argmax()
+    area, box = np.count_nonzero(core), ndi.find_objects(core.view(np.uint8))[0]
+    if area < max(LONE_PATCH * n_flat, SOLID_PATCH * core[box].size):
+        return None
+    near = ndi.distance_transform_edt(~core) <= PATCH_RIM * np.sqrt(area / np.pi)
+    if not (specimen := some(calm[~near])).size:
+        return None
+    spots = ndi.label(core | (calm > np.percentile(specimen, SPECIMEN_TOP)))[0]
+    mask = ndi.maximum_filter(spots == spots[core][0], 5)
+    return Glare(mask, PATCH_STRETCH) if mask.mean() <= LARGEST_PATCH else None
+
+
 def _below_saturation(height: NDArray[np.float32], peaks: NDArray[np.float32]) -> float | None:
     """Return the highest of the other `peaks`, if the first are flat patches well above them."""
     others = peaks[peaks < peaks[0]]
@@ -88,8 +117,11 @@ def _peaks(height: NDArray[np.float32]) -> NDArray[np.float32]:
     """Return the heights of the squares that top their neighbours; a plateau counts once."""
     for _ in range(2):
         side = max(4, len(height) // PEAK_GRID)
-        runs = [height[start : start + side] for start in range(0, len(height), side)]
-        height = np.array([np.fmax.reduce(run) for run in runs]).T
+        highest = height[::side].copy()
+        for start in range(1, side):
+            rows = height[start::side]
+            np.fmax(highest[: len(rows)], rows, out=highest[: len(rows)])
+        height = highest.T
     height = np.nan_to_num(height)
     tops, n = ndi.label(height == ndi.maximum_filter(height, 3), np.ones((3, 3)))
     peaks = np.zeros(n + 1, np.float32)

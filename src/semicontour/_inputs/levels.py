@@ -7,8 +7,9 @@ from numpy.typing import NDArray
 
 from semicontour._inputs.defects import find_padding, padding_mask, remove_spikes
 from semicontour._inputs.emptiness import is_empty, is_specimen, least_noise
-from semicontour._inputs.glare import find_glare
+from semicontour._inputs.glare import Glare, find_glare, find_patch
 from semicontour._inputs.noise import has_structure, measure_noise, some
+from semicontour._inputs.ordering import in_order
 from semicontour._inputs.overlays import find_overlay, overlay_mask
 from semicontour._inputs.plane import Plane, Specimen
 from semicontour._workers import SERIAL, Workers
@@ -97,7 +98,12 @@ def _measure_channel(
         image[overlay_mask(image, np.array(overlay, np.float32))] = np.nan
         noise, calm = measure_noise(image), _median_of_nine(image)
         rough = _range(calm, calm, noise)
-    if glare := _remove_glare(image, calm, rough, noise, specimen):
+    spots = find_glare(calm, rough[1], least_noise(image, noise))
+    glare = _remove_glare(image, calm, spots, rough, noise, specimen)
+    if not glare and (patch := find_patch(calm)):
+        beside = measure_noise(_without(image, patch))  # a flat patch has none
+        glare = _remove_glare(image, calm, patch, rough, beside, specimen)
+    if glare:
         noise, rough = measure_noise(image), _range(calm, calm, noise)
     remove_spikes(image, max(SPIKE_HEIGHT * (rough[2] - rough[0]), SPIKE_SIGMAS * noise))
     low, median, high = _range(image, calm, noise)
@@ -129,13 +135,13 @@ def _find_overlays(
 def _remove_glare(
     image: NDArray[np.float32],
     calm: NDArray[np.float32],
+    glare: Glare | None,
     rough: tuple[float, float, float],
     noise: float,
     specimen: Specimen | None,
 ) -> bool:
     """Set glare to NaN in `image` and `calm`, if it would set the levels of a specimen."""
     low, median, high = rough
-    glare = find_glare(calm, median, least_noise(image, noise))
     if glare is None:
         return False
     rest = np.where(glare.mask, np.float32(np.nan), calm)
@@ -144,27 +150,32 @@ def _remove_glare(
     if span <= glare.least_stretch * rest_span or not rest_span:
         return False
     # The spots may be the few objects of a field whose ground is uneven.
-    without = np.where(np.pad(glare.mask, 1, "edge"), np.float32(np.nan), image)
+    without = _without(image, glare)
     if not is_specimen(without - np.float32(median), noise, span / rest_span, specimen):
         return False
     image[:], calm[:] = without, rest
     return True
 
 
+def _without(image: NDArray[np.float32], glare: Glare) -> NDArray[np.float32]:
+    """`glare` was found in the calm image, which is a pixel smaller on each side."""
+    return np.where(np.pad(glare.mask, 1, "edge"), np.float32(np.nan), image)
+
+
 def _range(
     image: NDArray[np.float32], calm: NDArray[np.float32], noise: float
 ) -> tuple[float, float, float]:
     """Return the low level, the median and the high level; `calm` is `image` without spikes."""
-    values = np.sort(some(image))
+    values = in_order(some(image))
     if not values.size:
         return 0, 0, 0
     low, median, high = (_at(values, p) for p in (LOW_PERCENTILE, 50, HIGH_PERCENTILE))
     # Percentiles of a nearly empty field would measure its noise, not its few objects.
     bright, dark = calm > median + 3 * noise, calm < median - 3 * noise
     if 9 <= np.count_nonzero(bright) < SPARSE_SHARE * calm.size:
-        high = max(high, _at(np.sort(calm[bright]), 100 - (100 - HIGH_PERCENTILE) / SPARSE_SHARE))
+        high = max(high, _at(in_order(calm[bright]), 100 - (100 - HIGH_PERCENTILE) / SPARSE_SHARE))
     if 9 <= np.count_nonzero(dark) < SPARSE_SHARE * calm.size:
-        low = min(low, _at(np.sort(calm[dark]), LOW_PERCENTILE / SPARSE_SHARE))
+        low = min(low, _at(in_order(calm[dark]), LOW_PERCENTILE / SPARSE_SHARE))
     return low, median, high
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from semicontour._inputs.ordering import in_order
 from semicontour._workers import Workers
 
 MAX_VALUES = 2**18  # statistics are taken of at most about this many pixels
@@ -22,7 +23,7 @@ def some(values: NDArray[np.float32]) -> NDArray[np.float32]:
 
 def measure_noise(image: NDArray[np.float32]) -> float:
     """Estimate the noise's deviation from pixels two apart, as neighbours often share theirs."""
-    steps = np.sort(np.abs(_steps(image, 2)))
+    steps = in_order(np.abs(_steps(image, 2)))
     # The largest tenth are edges. Of Gaussian noise, the rest has 0.789 of the deviation.
     return rms(steps[: steps.size * 9 // 10]) / 0.789
 

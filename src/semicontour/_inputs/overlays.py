@@ -17,6 +17,7 @@ LETTER_STROKE = 5  # pixels; the strokes of text are no wider
 LARGEST_LETTER = 64
 SHORTEST_BAR = 10
 DEAD_ROWS = 2
+MOSTLY_DRAWN = 0.8  # the share of the pieces' area that must be bars and letters
 
 MOST_COLOURED = 0.1  # the share of a grey picture that coloured notes may cover
 LEAST_GREY = 0.75  # the share that stays exactly grey, though JPEG spreads colour around notes
@@ -44,29 +45,35 @@ def find_overlay(image: NDArray[np.float32], value: float, median: float, noise:
         return False
     rows, cols = (np.flatnonzero(equal.any(axis=axis)) for axis in (1, 0))
     box = np.s_[max(0, rows[0] - 1) : rows[-1] + 2, max(0, cols[0] - 1) : cols[-1] + 2]
-    pieces = ndi.label(np.pad(equal[box], 1), np.ones((3, 3)))[0]
-    rise = np.pad((image[box] - median) / (value - median), 1, constant_values=np.nan)
+    pieces = ndi.label(equal[box], np.ones((3, 3)))[0]
+    areas, boxes = np.bincount(pieces[equal[box]])[1:], ndi.find_objects(pieces)
+    large = np.flatnonzero(areas >= SMALLEST_OVERLAY)
+    total = int(areas[large].sum())
+    needed = max(MOSTLY_DRAWN * total, n / 3)
     hard = soft = other = 0
     has_bar = False
-    for i, (ys, xs) in enumerate(ndi.find_objects(pieces), 1):
-        piece = pieces[ys, xs] == i
-        if (area := int(np.count_nonzero(piece))) < SMALLEST_OVERLAY:
-            continue
-        wider = np.s_[ys.start - 1 : ys.stop + 1, xs.start - 1 : xs.stop + 1]
-        own = pieces[wider] == i
-        around = some(rise[wider][ndi.binary_dilation(own) & ~own])
+    for i in large[np.argsort(-areas[large])]:
+        if total - other <= needed:
+            return False
+        ys, xs = boxes[i]
+        piece = pieces[ys, xs] == i + 1
         is_box = _is_box(piece)
-        corner = ys.start - 1 + box[0].start, xs.start - 1 + box[1].start
+        corner = ys.start + box[0].start, xs.start + box[1].start
         if not (is_box or _is_letter(piece)) or _lines_edge(corner, piece.shape, image.shape):
-            other += area
-        elif around.size and np.median(around) < HARD_EDGE:
-            hard += area
+            other += areas[i]
+            continue
+        wider = tuple(slice(max(0, side.start - 1), side.stop + 1) for side in (ys, xs))
+        own = pieces[wider] == i + 1
+        around = some(
+            (image[box][wider][ndi.binary_dilation(own) & ~own] - median) / (value - median)
+        )
+        if around.size and np.median(around) < HARD_EDGE:
+            hard += areas[i]
             has_bar |= is_box
         else:
-            soft += area
+            soft += areas[i]
     # Smoothed letters are only told from saturated threads by the bar that they belong to.
-    drawn = hard + soft * has_bar
-    return drawn > max(4 * (hard + soft + other - drawn), n / 3)
+    return bool(hard + soft * has_bar > needed)
 
 
 def overlay_mask(image: NDArray[np.float32], values: NDArray[np.float32]) -> NDArray[np.bool_]:
@@ -78,13 +85,16 @@ def _is_box(piece: NDArray[np.bool_]) -> bool:
     rim = np.concatenate([piece[0], piece[-1], piece[:, 0], piece[:, -1]])
     if rim.mean() > 0.85:
         return max(piece.shape) >= SHORTEST_BAR
+    if piece.shape[1] < 3 * SHORTEST_BAR:
+        return False
     # A bar with ticks, or with text that touches it, has whole rows and is otherwise sparse.
-    whole_rows = np.count_nonzero(piece.mean(axis=1) > 0.7)
-    return bool(
-        piece.shape[1] >= 3 * SHORTEST_BAR
-        and 0 < whole_rows <= len(piece) / 3
-        and piece.mean() < 0.55
-    )
+    filled = piece.mean(axis=1)
+    bar = filled > 0.7
+    if 0 < np.count_nonzero(bar) <= len(piece) / 3 and piece.mean() < 0.55:
+        return True
+    # With small text, the bar is most of the piece, but it still has straight sides.
+    straight = 0 < 4 * np.count_nonzero(bar) <= piece.shape[1] and filled[bar].min() > 0.95
+    return bool(straight and (filled[~bar] < 0.5).all())
 
 
 def _lines_edge(corner: tuple[int, int], size: tuple[int, ...], shape: tuple[int, ...]) -> bool:
