@@ -139,7 +139,7 @@ REFUSED = [
     ("pickled.zarr", pickled_zarr, "pickle\\b|pickles"),
     ("text.roi", lambda path: path.write_text("x" * 99), "not an ImageJ ROI"),
     ("large.png", png_bomb(13_000), "limit is 160,000,000"),
-    ("huge.png", png_bomb(100_000), "limit of 160,000,000"),
+    ("huge.png", png_bomb(100_000), "limit is 160,000,000"),
     ("packed.tif", tiff_bomb("zlib"), "limit is 1,073,741,824"),
     ("unpacked.tif", tiff_bomb(None), "cut short|limit"),
     ("pages.ome.tif", ome_bomb, "100,000,000 pages"),

@@ -1,5 +1,6 @@
 """PNG, JPEG and their like: formats that can only be decoded whole."""
 
+import re
 import struct
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -7,18 +8,29 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import imageio.v3 as iio
 import numpy as np
 from numpy.typing import NDArray
-from PIL import ExifTags, Image
+from PIL import ExifTags, Image, ImageSequence
+from PIL.BmpImagePlugin import BmpImageFile
+from PIL.GifImagePlugin import GifImageFile
+from PIL.JpegImagePlugin import JpegImageFile
+from PIL.PngImagePlugin import PngImageFile
+from PIL.WebPImagePlugin import WebPImageFile
 
 from semicontour._errors import InputError
-from semicontour._files.damage import DAMAGE
 from semicontour._files.limits import MAX_PICTURE, check_limit
 from semicontour._files.readers.sidecars import from_sidecar
-from semicontour._files.readers.stored import Stored, read_decoded, without_warnings
+from semicontour._files.readers.stored import Stored, read_decoded
 
-_FORMATS = ("PNG", "JPEG", "BMP", "GIF", "WEBP")
+# By how a file starts. The further frames of a camera's JPEG are previews, and stay unread.
+_FORMATS: dict[bytes, Any] = {
+    rb"\x89PNG": PngImageFile,
+    rb"\xff\xd8\xff": JpegImageFile,
+    rb"BM": BmpImageFile,
+    rb"GIF8": GifImageFile,
+    rb"RIFF.{4}WEBP": WebPImageFile,
+}
+_EXIF_ENTRY = 12  # bytes: a tag, its type, a count and the value
 _ADVICE = "Save it as a tiled TIFF or as OME-Zarr, which are read piece by piece."
 
 
@@ -48,26 +60,31 @@ def open_picture(path: Path) -> Stored:
 
 
 @contextmanager
-def _opening(path: Path) -> Iterator[None]:
-    with without_warnings(Image.DecompressionBombWarning):  # we have our own limit
+def _opened(path: Path) -> Iterator[Image.Image]:
+    """Open a picture without `Image.open`, which warns of sizes that are within our own limit."""
+    with path.open("rb") as stream:
+        start = stream.read(12)
+        stream.seek(0)
+        found = [kind for mark, kind in _FORMATS.items() if re.match(mark, start, re.DOTALL)]
         try:
-            yield
+            if not found:
+                raise SyntaxError  # as Pillow's classes do for a header that they cannot read
+            yield found[0](stream)
         except Image.DecompressionBombError as error:
             raise InputError(
                 f"{path} has more pixels than the limit of {MAX_PICTURE:,}. {_ADVICE}"
             ) from error
-        except Image.UnidentifiedImageError as error:
+        except SyntaxError as error:
             raise InputError(
                 f"{path} is damaged or not an image. Give a TIFF, OME-Zarr, PNG or JPEG."
             ) from error
 
 
 def _read_header(path: Path) -> _Header:
-    with _opening(path), Image.open(path, formats=_FORMATS) as picture:
-        # The further frames of a camera's JPEG are previews.
-        frames = 1 if picture.format == "MPO" else getattr(picture, "n_frames", 1)
+    with _opened(path) as picture:
+        frames = getattr(picture, "n_frames", 1)
         size, mode, deep = (picture.height, picture.width), picture.mode, False
-        orientation = _orientation(picture)
+        orientation = _orientation(picture.info.get("exif", b""))
         indexed = mode == "P" and frames == 1
         if mode in ("P", "PA"):
             mode = "RGBA" if picture.has_transparency_data else "RGB"
@@ -82,12 +99,16 @@ def _read_header(path: Path) -> _Header:
     return _Header(frames, size, mode, deep, indexed, orientation)
 
 
-def _orientation(picture: Image.Image) -> int:
-    exif = Image.Exif()
-    # Damaged EXIF does not spoil the pixels. A PNG's own getexif would decode them all.
-    with without_warnings(UserWarning), suppress(*DAMAGE, struct.error):
-        exif.load(picture.info.get("exif", b""))
-        return int(exif.get(ExifTags.Base.Orientation, 1))
+def _orientation(exif: bytes) -> int:
+    """Read this one tag. Pillow would warn of damage to any other, which spoils no pixel."""
+    exif = exif.removeprefix(b"Exif\0\0")
+    order = "<" if exif.startswith(b"II") else ">"
+    with suppress(struct.error):
+        (start,) = struct.unpack_from(order + "I", exif, 4)
+        for k in range(struct.unpack_from(order + "H", exif, start)[0]):
+            tag, _, _, value = struct.unpack_from(order + "HHIH", exif, start + 2 + k * _EXIF_ENTRY)
+            if tag == ExifTags.Base.Orientation:
+                return int(value)
     return 1
 
 
@@ -97,10 +118,7 @@ def _decode(path: Path, mode: str | None = None) -> NDArray[Any]:
         from imagecodecs import png_decode
 
         return np.asarray(png_decode(path.read_bytes()))[..., : len(header.mode)]
-    # An open stream, since imageio gives some paths a meaning of its own.
-    with path.open("rb") as stream:
-        with _opening(path):
-            picture: Any = iio.imopen(stream, "r", plugin="pillow")
-        with picture:
-            index = ... if header.frames > 1 else 0
-            return np.asarray(picture.read(index=index, mode=mode or header.mode))
+    with _opened(path) as picture:
+        each = ImageSequence.Iterator(picture) if header.frames > 1 else [picture]
+        frames = [np.asarray(frame.convert(mode or header.mode)) for frame in each]
+    return np.stack(frames) if header.frames > 1 else frames[0]

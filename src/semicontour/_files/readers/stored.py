@@ -2,8 +2,6 @@
 
 import os
 import re
-import threading
-import warnings
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -20,11 +18,14 @@ from semicontour._files.geometry import Geometry
 
 Key = tuple[slice, ...]
 
-_WARNINGS = threading.RLock()  # catch_warnings is not safe on several threads
 PREVIEW_NAME = re.compile(
     r"^(?:label|macro)$|\b(?:label|macro) image$|\b(?:thumbnail|preview)(?: image)?$", re.IGNORECASE
 )
 PREVIEWS = "Previews, thumbnails or slide labels were passed over in"
+
+
+class SeveralImagesError(InputError):
+    """A file holds several images, and none was named."""
 
 
 class Part(NamedTuple):
@@ -70,7 +71,8 @@ def choose_part(path: Path, names: Sequence[str], part: str | None) -> int:
         return 0
     listed = ", ".join(names[:5]) + ", ..." * (len(names) > 5)
     found = f"has no image {part}, but" if part else f"holds {len(names)} separate images:"
-    raise InputError(f"{path} {found} {listed}. Give one, as in {part_address(path, names[0])}.")
+    error = InputError if part else SeveralImagesError
+    raise error(f"{path} {found} {listed}. Give one, as in {part_address(path, names[0])}.")
 
 
 def take(stored: Stored, axis: int, index: int) -> Stored:
@@ -103,14 +105,6 @@ def reading(name: Path | str) -> Iterator[None]:
     except Exception as error:
         cause = " ".join(str(error).split())[:200] or type(error).__name__
         raise InputError(f"{name} is damaged ({cause}). Copy or export it again.") from error
-
-
-@contextmanager
-def without_warnings(category: type[Warning]) -> Iterator[None]:
-    """Silence a library's warnings about what we check ourselves."""
-    with _WARNINGS, warnings.catch_warnings():
-        warnings.simplefilter("ignore", category)
-        yield
 
 
 def read_mapped(
