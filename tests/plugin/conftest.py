@@ -41,7 +41,7 @@ class Rig:
 
     def click(self, button, answer=None, *, fails=False):
         """Press a button or menu item, giving `answer` to any file dialog."""
-        for name in ("folder", "file_to_open", "file_to_save"):
+        for name in ("folder", "file_to_open", "files_to_open", "file_to_save"):
             self._monkeypatch.setattr(dialogs, name, lambda *_: answer)
         self.settle()
         assert button.isEnabled()

@@ -140,3 +140,22 @@ def test_a_plate_opens_field_by_field_and_gives_one_table_with_wells(
     again.click(again.widget.export.export, tmp_path / "out")
     rows = csv.DictReader((tmp_path / "out" / "objects.csv").read_text().splitlines())
     assert {(row["well"], row["field"]) for row in rows} == {("A1", "0"), ("B2", "0")}
+
+
+def test_channels_in_separate_files_are_pointed_out_and_joined(rig, cells, tmp_path, jobs):
+    for k, name in enumerate(["c_w1", "c_w2", "d_w1", "d_w2", "e_w1", "e_w2"]):
+        tifffile.imwrite(tmp_path / f"{name}.tif", np.roll(cells.image, k // 2, axis=0))
+    panel = rig.widget.images
+    assert panel.join.isHidden()
+    rig.menu("Open", "Images…", sorted(tmp_path.glob("[cd]_*.tif")))
+    assert panel.hint.text() == "“c_w1” and “c_w2” look like channels of one image."
+    rig.click(panel.join)
+    assert list(rig.rows) == ["c_w1 (2 channels)", "d_w1 (2 channels)"]
+    assert panel.join.isHidden() and panel.hint.isHidden()
+    assert [layer.visible for layer in rig.layers] == [True, True, False, False]
+
+    rig.viewer.add_labels(cells.paint, name="c_w1 paint")
+    rig.widget.settings.folder.value = tmp_path
+    rig.train()
+    assert jobs[0].layout.n_stored == 2 and not jobs[0].left_out
+    assert [plane.name for plane in jobs[0].unlabeled] == ["d_w1", str(tmp_path / "e_{w1,w2}.tif")]

@@ -21,7 +21,7 @@ from napari_semicontour._model.items import ImageItem
 from napari_semicontour._model.project import Project
 from napari_semicontour._workspace import Workspace
 from semicontour import InputError
-from semicontour._bridge.files import list_images
+from semicontour._bridge.files import list_images, open_file
 
 if TYPE_CHECKING:
     from semicontour._bridge.files import ImageFile
@@ -116,7 +116,7 @@ def _with_channels_as_slices(image: Pixels) -> "ImageFile | None":
     (data, *others), whole = image.arrays, image.channel_axis is None
     if image.path and whole and not others and not is_large(data.shape):
         with suppress(InputError, OSError):
-            file = semicontour.open_image(image.path)
+            file = open_file(image.path)
             if "C" in file.axes and file.shape == data.shape:
                 return file
     return None

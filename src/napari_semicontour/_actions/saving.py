@@ -12,7 +12,7 @@ import numpy as np
 from napari.layers import Image, Labels, Shapes
 from pydantic import ValidationError
 
-from napari_semicontour._layers.files import Channel, find_in_file
+from napari_semicontour._layers.files import InFile, find_in_file
 from napari_semicontour._layers.grid import Grid
 from napari_semicontour._layers.images import level_data
 from napari_semicontour._layers.metadata import is_output, path_of
@@ -36,7 +36,7 @@ from semicontour._bridge.models import model_to_bytes
 MAX_EMBEDDED = 2**30  # bytes of images that have no file
 
 # Checking a layer against its file reads the file, so it is done once for each image's key.
-_found: WeakKeyDictionary[Image, tuple[object, tuple[bool, Channel | None]]] = WeakKeyDictionary()
+_found: WeakKeyDictionary[Image, tuple[object, InFile | None]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -152,8 +152,9 @@ def _channel(layer: Image) -> _Channel:
 def _stored(channel: _Channel, key: str, room: int) -> ChannelRecord:
     """Refer to the channel's file; or else hold its pixels, if they fit and can be read."""
     fields, data = dict(channel.record), channel.data
-    found, fields["channel"] = _find(channel, key)
-    if not found:
+    if found := _find(channel, key):
+        fields |= found._asdict()
+    else:
         fields["path"] = None
         size = np.prod(data.shape, dtype=float) * data.dtype.itemsize
         if size <= room and data.dtype.name in STORED_TYPES:
@@ -162,10 +163,10 @@ def _stored(channel: _Channel, key: str, room: int) -> ChannelRecord:
     return ChannelRecord.model_validate(fields)
 
 
-def _find(channel: _Channel, key: str) -> tuple[bool, Channel | None]:
+def _find(channel: _Channel, key: str) -> InFile | None:
     path = channel.record.path
     if path is None or (times := modified(path)) is None:
-        return False, None
+        return None
     if _found.get(channel.layer, (None,))[0] != (stamp := (key, path, times)):
         _found[channel.layer] = stamp, find_in_file(path, channel.data)
     return _found[channel.layer][1]

@@ -17,7 +17,7 @@ from napari_semicontour._jobs.messages import Progress
 from napari_semicontour._layers.pixels import Array, Edit, Pixels
 from napari_semicontour._settings import Cut, Training
 from semicontour import InputError
-from semicontour._bridge.files import list_images, make_source
+from semicontour._bridge.files import channels_of, join_channel_files, list_images, make_source
 from semicontour._bridge.models import thin_contours_in
 
 if TYPE_CHECKING:
@@ -51,7 +51,10 @@ def fit(
     unreadable: list[tuple[str, str]] = []
     if training.unlabeled_folder and training.semi_supervised and preset == training.preset:
         opened = [image.path for image in (*sources, *unlabeled) if image.path]
-        others += _open_the_rest(Path(training.unlabeled_folder), opened, unreadable, progress)
+        found = list_images([Path(training.unlabeled_folder)]).images
+        if any(len(image.arrays) > 1 for image in sources):
+            found = join_channel_files(found)
+        others += _open_the_rest(found, opened, unreadable, progress)
     model = semicontour.SemiContour(
         preset=preset,
         semi_supervised=training.semi_supervised,
@@ -115,12 +118,12 @@ def suggest_spots(
 
 
 def _open_the_rest(
-    folder: Path, opened: list[str], unreadable: list[tuple[str, str]], progress: Progress
+    found: list[Path], opened: list[str], unreadable: list[tuple[str, str]], progress: Progress
 ) -> Iterator["ImageFile"]:
     known = set(map(os.path.realpath, opened))
-    for path in list_images([folder]).images:
+    for path in found:
         progress("Looking through the unlabeled folder", 0)
-        if os.path.realpath(path) not in known:
+        if known.isdisjoint(map(os.path.realpath, [path, *channels_of(path)])):
             try:
                 yield semicontour.open_image(path)
             except InputError as error:

@@ -1,5 +1,6 @@
 """Image files as layers, through the core's readers, which know channels and pixel sizes."""
 
+from contextlib import suppress
 from itertools import cycle
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
@@ -12,7 +13,7 @@ from napari_semicontour._layers.grid import NO_UNIT, known_unit
 from napari_semicontour._layers.metadata import read_from
 from napari_semicontour._layers.pixels import Array, CheckedArray, as_dask, is_large, middle_of
 from semicontour import InputError
-from semicontour._bridge.files import image_name
+from semicontour._bridge.files import FIRST_READING, READING, Reading, image_name, open_file
 
 if TYPE_CHECKING:
     from semicontour._bridge.files import ImageFile
@@ -38,6 +39,13 @@ class FileLayers(NamedTuple):
 
     channels: list[LayerData]
     names_its_axes: bool
+
+
+class InFile(NamedTuple):
+    """Where in its file a layer's pixels are."""
+
+    reading: Reading
+    channel: Channel | None
 
 
 def image_layer(levels: list[Array], **options: object) -> LayerData:
@@ -84,24 +92,27 @@ def result_levels(path: Path, shape: tuple[int, ...]) -> list[Array]:
     return [level[key] for level in levels]
 
 
-def find_in_file(path: str, data: Array) -> tuple[bool, Channel | None]:
-    """Tell whether reading `path` gives `data` back, and if only as a channel, as which."""
-    try:
-        file = semicontour.open_image(path)
-        expected = CheckedArray(data, path)[middle_of(data.shape)]
-        options: list[Channel | None] = [None] if file.shape == data.shape else []
-        for axis, size in enumerate(file.shape):
-            if file.shape[:axis] + file.shape[axis + 1 :] == data.shape:
-                options += [(axis, index) for index in range(min(size, MAX_CHANNELS))]
-        for channel in options:
-            key: list[slice | int] = list(middle_of(data.shape))
-            if channel is not None:
-                key.insert(*channel)
-            if np.array_equal(file.data[tuple(key)], expected, equal_nan=True):
-                return True, channel
-    except (InputError, OSError):
-        pass
-    return False, None
+def find_in_file(path: str, data: Array) -> InFile | None:
+    """Tell how reading `path` gives `data` back, if it does."""
+    for reading in READING, FIRST_READING:
+        with suppress(InputError, OSError):
+            file = open_file(path, reading)
+            expected = CheckedArray(data, path)[middle_of(data.shape)]
+            for channel in _channels_of_shape(file.shape, data.shape):
+                key: list[slice | int] = list(middle_of(data.shape))
+                if channel is not None:
+                    key.insert(*channel)
+                if np.array_equal(file.data[tuple(key)], expected, equal_nan=True):
+                    return InFile(reading, channel)
+    return None
+
+
+def _channels_of_shape(whole: tuple[int, ...], shape: tuple[int, ...]) -> list[Channel | None]:
+    options: list[Channel | None] = [None] if whole == shape else []
+    for axis, size in enumerate(whole):
+        if whole[:axis] + whole[axis + 1 :] == shape:
+            options += [(axis, index) for index in range(min(size, MAX_CHANNELS))]
+    return options
 
 
 def _placement(file: "ImageFile", ndim: int) -> dict[str, object]:

@@ -8,7 +8,6 @@ from pathlib import Path
 import numpy as np
 from napari.utils.colormaps import AVAILABLE_COLORMAPS
 
-import semicontour
 from napari_semicontour._layers.files import LayerData, image_layer, levels_of
 from napari_semicontour._layers.metadata import read_from
 from napari_semicontour._layers.pixels import Array
@@ -21,6 +20,7 @@ from napari_semicontour._project_file.records import (
     ProjectRecord,
 )
 from semicontour import InputError
+from semicontour._bridge.files import open_file
 
 _BLENDINGS = ("translucent", "translucent_no_depth", "additive", "minimum", "opaque")
 
@@ -70,7 +70,7 @@ def _levels(channel: ChannelRecord) -> list[Array]:
         return [channel.pixels]
     if channel.path is None:
         raise InputError(f"“{channel.name}” has no file.")
-    file = semicontour.open_image(channel.path)
+    file = open_file(channel.path, channel.reading)
     shape = list(file.shape)
     if channel.channel is not None:
         axis, index = channel.channel

@@ -16,7 +16,7 @@ from pydantic import (
 
 from napari_semicontour._layers.grid import Grid, known_unit
 from napari_semicontour._settings import Cut, Record, Training
-from semicontour._bridge.files import require
+from semicontour._bridge.files import FIRST_READING, Reading, require
 
 VERSION = 1
 MAX_LAYERS = 10_000
@@ -124,6 +124,7 @@ class ChannelRecord(Record):
     contrast_limits: tuple[float, float] = (0, 1)
     path: Text | None = None
     channel: tuple[Index, Index] | None = None  # the file's axis, and the index along it
+    reading: Reading = FIRST_READING  # by which the file gives the layer's pixels
     pixels: StoredArray | None = None
 
     @property

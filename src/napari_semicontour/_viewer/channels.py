@@ -1,14 +1,18 @@
 """Which Image layers form one image, and which axis of a single layer holds channels."""
 
 from collections.abc import Sequence
+from itertools import cycle
 
 from napari.layers import Image, Labels
 
+from napari_semicontour._layers.files import COLOURS
 from napari_semicontour._layers.images import is_next_channel
 from napari_semicontour._layers.matching import channel_axis_for, is_companion
+from napari_semicontour._layers.metadata import path_of
 from napari_semicontour._model.items import ImageItem
 from napari_semicontour._model.project import Project
 from semicontour import InputError
+from semicontour._bridge.files import channel_files
 
 
 def group_channels(project: Project, layers: Sequence[Image]) -> None:
@@ -64,6 +68,26 @@ def join(project: Project, image: ImageItem, into: ImageItem) -> None:
         paint.image = into
     into.channels, into.channels_known, image.channels = into.channels + image.channels, True, ()
     into.pixels_changed()
+
+
+def channels_by_name(project: Project) -> list[list[ImageItem]]:
+    """Return each set of images whose files are named like the channels of one."""
+    alone = (x for x in project.images if len(x.channels) == 1 and not x.left_out)
+    by_file = {path: image for image in alone if (path := path_of(image.channels[0]))}
+    sets = ([by_file[path] for path in paths] for paths in channel_files([*by_file]))
+    return [[first, *rest] for first, *rest in sets if all(can_join(x, first) for x in rest)]
+
+
+def join_by_name(project: Project) -> None:
+    """Make one image of each set of `channels_by_name`, and show its channels together."""
+    sets = channels_by_name(project)
+    for first, *others in sets:
+        for image in others:
+            join(project, image, first)
+        for layer, colour in zip(first.channels, cycle(COLOURS)):
+            layer.colormap, layer.blending = colour, "additive"
+            layer.visible = first is project.current
+    project.say(f"Joined the channels of {len(sets)} image{'s' * (len(sets) != 1)}.")
 
 
 def separate(project: Project, image: ImageItem) -> None:

@@ -8,6 +8,7 @@ from qtpy.QtWidgets import QHeaderView, QMenu, QTreeWidget, QTreeWidgetItem
 
 from napari_semicontour._controller import Controller
 from napari_semicontour._model.items import ImageItem
+from napari_semicontour._viewer.channels import channels_by_name, join_by_name
 from napari_semicontour._widgets.image_menu import image_menu
 from napari_semicontour._widgets.panel import WARNING_COLOUR, Panel, Text, plain_tip, silently
 
@@ -51,6 +52,10 @@ class ImagesPanel(Panel):
         self._shown: list[_Row] = []
         for widget in (self.list, self.note, self.loose):
             self.row(widget)
+        self.hint = Text()
+        tip = "Make one image of all files whose names differ only in the channel. ▾ parts them."
+        self.join = self.button("Join", tip, self._join)
+        self.row(self.hint, self.join, grow=self.hint)
 
     def refresh(self) -> None:
         images, current = self.project.images, self.project.current
@@ -66,9 +71,22 @@ class ImagesPanel(Panel):
         loose = [paint.layer.name for paint in self.project.paint_of(None) if paint.checksum]
         names = ", ".join(f"“{name}”" for name in loose[:3])
         self.loose.say(f"Tied to no image, so not used: {names}" if loose else "", warning=True)
+        self._suggest_joining()
 
     def menu_for(self, image: ImageItem) -> QMenu:
         return image_menu(self, image)
+
+    def _suggest_joining(self) -> None:
+        sets = channels_by_name(self.project)
+        names = " and ".join(f"“{image.name}”" for image in sets[0]) if sets else ""
+        self.hint.say(names and f"{names} look like channels of one image.")
+        self.join.setText("Join all" if len(sets) > 1 else "Join")
+        self.join.setVisible(bool(sets))
+
+    def _join(self) -> None:
+        join_by_name(self.project)
+        self.workspace.tracker.look_again()
+        self.workspace.sync()
 
     def _note_on(self, image: ImageItem | None) -> tuple[str, bool]:
         """Return the line under the list, and whether it is a warning."""

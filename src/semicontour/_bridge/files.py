@@ -4,10 +4,11 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, Final, Literal, NamedTuple
 
 from semicontour import _files
 from semicontour._errors import InputError
+from semicontour._files.addresses import channels_of, part_address, split_part
 from semicontour._files.atomic import atomic_path
 from semicontour._files.damage import BOUNDED_PACKINGS, DAMAGE, require
 from semicontour._files.geometry import Geometry, calibrate, unit_ratio
@@ -18,7 +19,12 @@ if TYPE_CHECKING:
     from semicontour._inputs import Source as Source
 
 # Passed on as they are. The first four make project files as safe to read and write as models.
-__all__ = ["BOUNDED_PACKINGS", "DAMAGE", "atomic_path", "require", "image_name"]  # noqa: RUF022
+__all__ = ["BOUNDED_PACKINGS", "DAMAGE", "atomic_path", "channels_of", "image_name", "require"]
+
+# How files are read: as by the first release, whose projects rely on that, or as today.
+Reading = Literal[1, 2]
+FIRST_READING: Final = 1
+READING: Final = 2
 
 
 class Calibration(NamedTuple):
@@ -63,6 +69,17 @@ def make_source(
     return CalibratedSource(data, name, channel_axis, geometry=calibration.geometry())
 
 
+def open_file(address: str, reading: Reading = READING) -> "ImageFile":
+    """Open an image as one `Reading` has it. Unlike `open_image`, never fall back on another."""
+    from semicontour._files.images import image_file
+    from semicontour._files.readers import open_stored
+    from semicontour._files.readers.first_release import open_stored_as_first_released
+
+    path = Path(address).expanduser()
+    read = open_stored_as_first_released if reading == FIRST_READING else open_stored
+    return image_file(path, read(path))
+
+
 def as_its_file(source: "Source", calibration: Calibration, path: str | None) -> "Source":
     """Return the file at `path`, calibrated as the layer is, if `source` has its planes.
 
@@ -71,7 +88,7 @@ def as_its_file(source: "Source", calibration: Calibration, path: str | None) ->
     from semicontour._inputs.source import shape_without
 
     try:
-        file = _files.open_image(path) if path else None
+        file = open_file(path) if path else None
     except (InputError, OSError):
         file = None
     if file is None:
@@ -100,6 +117,19 @@ def list_images(paths: Iterable[Path]) -> Listing:
     return Listing([image.absolute() for image in images], notes)
 
 
+def channel_files(addresses: Sequence[str]) -> list[list[str]]:
+    """Return each set of files whose names differ only in a word for the channel."""
+    from semicontour._files.channel_files import channel_sets
+
+    given = {Path(address): address for address in addresses}
+    return [[given[file] for file in files] for files in channel_sets([*given]).values()]
+
+
+def join_channel_files(images: Sequence[Path]) -> list[Path]:
+    """Put one joint address in the place of each set of `channel_files`."""
+    return _files.join_channels(images)
+
+
 def modified(address: str) -> tuple[int, ...] | None:
     """Return when an image's files were last written, or None if one is gone."""
     try:
@@ -113,8 +143,6 @@ def relocate(address: str, looked_for: str, found: Path) -> str:
 
     The other positions of that file have moved with it, and other files lie beside it.
     """
-    from semicontour._files.addresses import channels_of, part_address, split_part
-
     file, part = split_part(Path(address))
     if file != split_part(Path(looked_for))[0] or channels_of(Path(address)):
         return str(found.parent / Path(address).name)

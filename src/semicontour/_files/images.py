@@ -1,6 +1,7 @@
 """Opening an image file."""
 
 import math
+import warnings
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
@@ -14,6 +15,8 @@ from semicontour._files.geometry import Geometry
 from semicontour._files.lazy import FileArray
 from semicontour._files.limits import MAX_VALUES, check_limit
 from semicontour._files.readers import Stored, open_stored
+from semicontour._files.readers.first_release import open_stored_as_first_released
+from semicontour._files.readers.stored import SeveralImagesError
 from semicontour._inputs import Source
 from semicontour._inputs.source import as_source, check_size, ends_in_channels
 
@@ -74,6 +77,7 @@ def open_image(path: PathLike, *, channel_axis: int | Literal["auto"] | None = "
     path : path
         A TIFF, OME-Zarr, PNG or JPEG; with the extras, also MRC, HDF5, NIfTI and vendors'
         formats. Of a file with several images, give one as ``a.ome.tif#name``.
+        Without a name, an image that is far larger than the others is opened, with a warning.
         ``a_{w1,w2}.tif`` joins two files as the channels of one image.
     channel_axis : int, None or "auto"
         The axis that holds channels, or None for no such axis, where the file's metadata is wrong.
@@ -85,7 +89,21 @@ def open_image(path: PathLike, *, channel_axis: int | Literal["auto"] | None = "
         length one are dropped, but for Y and X.
     """
     path = Path(path).expanduser()
-    stored = open_stored(path)
+    try:
+        return image_file(path, open_stored(path), channel_axis)
+    except SeveralImagesError as several:
+        try:
+            file = image_file(path, open_stored_as_first_released(path), channel_axis)
+        except InputError:
+            raise several from None
+        warnings.warn(f"{several} Without a name, it opens with shape {file.shape}.", stacklevel=2)
+        return file
+
+
+def image_file(
+    path: Path, stored: Stored, channel_axis: int | Literal["auto"] | None = "auto"
+) -> ImageFile:
+    """Return what a reader found at `path` as an image."""
     kept = _kept_axes(stored)
     axes = "".join(stored.axes[axis] for axis in kept).replace("S", "C")
     data = FileArray(str(path), stored, kept)

@@ -22,10 +22,12 @@ from semicontour._files.companions import (
     split_companions,
 )
 from semicontour._files.formats import SHAPE_SUFFIXES, is_zarr, suffix_of
+from semicontour._files.images import ImageFile, likely_channel_axis, open_image
 from semicontour._files.listing import Note, find_images, find_paint, name_some, with_inner_labels
 from semicontour._files.names import distinct_names, fold_name, image_name, longer_names
 from semicontour._files.readers.zarr_layout import folder_of_image, owner_of_labels
 from semicontour._files.unread import UNREAD_SUFFIXES, why_unread
+from semicontour._inputs.source import shape_without
 
 _BY_IMAGEJ = re.compile(r"roiset|\d{4,}(-\d{4,})+(-\d+)?", re.IGNORECASE)
 _BY_ILASTIK = ("_simple segmentation", "_object identities")
@@ -94,7 +96,7 @@ def pair_paint(images: Sequence[Path], paints: Sequence[Path]) -> Pairing:
     index = _Index(images)
     pairs, problems = [], []
     for paint in paints:
-        matches = index.find(paint)
+        matches = _of_its_size(index.find(paint), paint)
         if len(matches) == 1:
             pairs.append((matches[0], paint))
         elif matches:
@@ -175,15 +177,18 @@ def _with_channels_joined(
 
 
 class _Index:
-    _RANKS = 4
+    _RANKS = 5
 
     def __init__(self, images: Sequence[Path]) -> None:
         self._images = images
         self._by_name: dict[tuple[int, str], list[Path]] = defaultdict(list)
+        n_scenes = Counter(split_part(image)[0] for image in images)
         for image, in_batch in distinct_names(images).items():
             # A batch of other images may have given it any of its longer names.
             own, with_suffix, bare = image_names(image)
-            ranked = [[own, in_batch], [with_suffix], [bare], longer_names(image)]
+            file = split_part(image)[0]
+            of_file = [image_name(file), file.name] if n_scenes[file] > 1 else []
+            ranked = [[own, in_batch], [with_suffix], [bare], longer_names(image), of_file]
             for rank, names in enumerate(ranked):
                 for name in {*map(fold_name, names)}:
                     self._by_name[rank, name].append(image)
@@ -214,6 +219,21 @@ class _Index:
             self._by_folder = {os.path.realpath(at): image for at, image in folders.items() if at}
         image = self._by_folder.get(os.path.realpath(folder))
         return [image] if image else []
+
+
+def _of_its_size(images: list[Path], paint: Path) -> list[Path]:
+    """Among the scenes of one file, take the only one that has the size of the paint."""
+    if len(images) < 2 or len({split_part(image)[0] for image in images}) > 1:
+        return images
+    try:
+        size, *sizes = (_plane_shape(open_image(path)) for path in (paint, *images))
+    except InputError:
+        return images
+    return [images[sizes.index(size)]] if sizes.count(size) == 1 else images
+
+
+def _plane_shape(file: ImageFile) -> tuple[int, ...]:
+    return shape_without(file.shape, likely_channel_axis(file))[-2:]
 
 
 def _nearest(images: list[Path], paint: Path) -> list[Path]:

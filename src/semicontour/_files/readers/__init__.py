@@ -31,6 +31,7 @@ from semicontour._files.unread import UNREAD_SUFFIXES, why_unread
 __all__ = ["Contents", "Stored", "list_contents", "open_stored", "reading"]
 
 HEADER = 256  # bytes that hold the mark of any format that we know
+TIFF_MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 
 
 class _Reader(NamedTuple):
@@ -63,7 +64,7 @@ def _reader_of(path: Path) -> _Reader:
         start = stream.read(HEADER)
     if not start:
         raise InputError(f"{path} is empty. Copy or export it again.")
-    if start[:4] in (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"):
+    if start[:4] in TIFF_MARKS:
         return _Reader(list_tiff, open_tiff)
     suffix = suffix_of(path)
     if suffix in VENDOR_SUFFIXES:

@@ -35,8 +35,7 @@ def open_tiff(path: Path, part: str | None) -> Stored:
     with opened(path, location) as (tiff, series):
         if entry.ome and series.kind != "ome" and len(entries) > 1:
             raise cut_short(path)  # tifffile found none of its pages, and offers all the others
-        _check_complete(path, tiff, series)
-        stored = _describe(path, location, tiff, series)
+        stored = describe_series(path, location, tiff, series)
         stored = replace(stored, geometry=read_geometry(tiff, series, entry.ome))
         if offset := read_offset(tiff, series):
             stored = _with_offset(stored, offset)
@@ -45,7 +44,9 @@ def open_tiff(path: Path, part: str | None) -> Stored:
     return stored
 
 
-def _describe(name: Path, location: Location, tiff: TiffFile, series: Any) -> Stored:
+def describe_series(name: Path, location: Location, tiff: TiffFile, series: Any) -> Stored:
+    """Return a series' pixels as they are stored, without its calibration."""
+    _check_complete(name, tiff, series)
     path, page = name.absolute(), series.keyframe
     shape, dtype = tuple(series.shape), np.dtype(series.dtype)
     if _is_indexed_colour(tiff, series):

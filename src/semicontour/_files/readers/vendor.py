@@ -1,5 +1,6 @@
 """Microscope makers' formats, through the optional bioio."""
 
+from dataclasses import replace
 from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
@@ -26,14 +27,14 @@ from semicontour._files.readers.stored import (
 
 def list_vendor(path: Path) -> Contents:
     """Return the scenes in `path`."""
-    image = _load(path)
+    image = load_vendor(path)
     scenes = _scenes(image)
     return Contents([*map(Part, scenes)], [PREVIEWS] * (len(scenes) < len(image.scenes)))
 
 
 def open_vendor(path: Path, part: str | None) -> Stored:
     """Open one scene lazily, with whichever bioio reader is installed for it."""
-    image = _load(path)
+    image = load_vendor(path)
     scenes = _scenes(image)
     if path.suffix.lower() == ".czi" and (n_stored := _count_czi_scenes(path)) > len(image.scenes):
         raise InputError(
@@ -41,18 +42,26 @@ def open_vendor(path: Path, part: str | None) -> Stored:
             "Export them as OME-TIFF."
         )
     image.set_scene([*scenes.values()][choose_part(path, [*scenes], part)])
-    data, axes, interval = image.dask_data, image.dims.order, image.time_interval
-    steps = {**image.physical_pixel_sizes._asdict(), "T": interval and interval.total_seconds()}
-    geometry = calibrate(steps, {**dict.fromkeys("ZYX", "µm"), "T": "s"})
-    read = partial(_read, data)
-    if path.suffix.lower() == ".czi" and "S" in axes:
-        check_limit(path, data.nbytes, MAX_READ, "bytes in colour", "Export it as OME-TIFF.")
+    stored = describe_scene(image)
+    if path.suffix.lower() == ".czi" and "S" in stored.axes:
+        n_bytes = image.dask_data.nbytes
+        check_limit(path, n_bytes, MAX_READ, "bytes in colour", "Export it as OME-TIFF.")
         scene = (image.current_scene_index,)
         read = partial(read_decoded, _decode_colour_czi, path.absolute(), arguments=scene)
-    return Stored(data.shape, data.dtype, axes, read, geometry)
+        return replace(stored, read=read)
+    return stored
 
 
-def _load(path: Path) -> Any:
+def describe_scene(image: Any) -> Stored:
+    """Return the current scene of a bioio image, which is read lazily."""
+    data, interval = image.dask_data, image.time_interval
+    steps = {**image.physical_pixel_sizes._asdict(), "T": interval and interval.total_seconds()}
+    geometry = calibrate(steps, {**dict.fromkeys("ZYX", "µm"), "T": "s"})
+    return Stored(data.shape, data.dtype, image.dims.order, partial(_read, data), geometry)
+
+
+def load_vendor(path: Path) -> Any:
+    """Return bioio's image of `path`."""
     plugin = VENDOR_SUFFIXES[path.suffix.lower()]
     advice = f"Run `pip install bioio {plugin}`, or export it as OME-TIFF."
     try:
@@ -85,7 +94,7 @@ def _count_czi_scenes(path: Path) -> int:
 
 def _decode_colour_czi(path: Path, scene: int) -> Any:
     """bioio's lazy read mixes up the colours of a CZI, and its eager one does not."""
-    image = _load(path)
+    image = load_vendor(path)
     image.set_scene(scene)
     return np.flip(image.data, image.dims.order.index("S"))  # Zeiss keeps blue first
 
