@@ -93,3 +93,15 @@ def test_bad_arguments_say_what_to_do(evaluate, arguments, message):
     status, _, err = evaluate(arguments)
     assert status == 1
     assert message in err
+
+
+def test_files_given_by_name_are_a_pair(evaluate):
+    iio.imwrite("other/drawn.png", CELLS)
+    both = evaluate("out/a_contours.tif out/a_segments.tif --truth other/drawn.png")
+    assert both == evaluate() and both[0] == 0
+    for kind, result in ("contours", CONTOURS), ("segments", TWO_OF_THREE.astype("f4")):
+        tifffile.imwrite("mine.tif", result)
+        assert evaluate("mine.tif --truth other/drawn.png") == evaluate(
+            f"out/a_{kind}.tif --truth truth"
+        )
+    assert "No truth" in evaluate("out --truth other")[2]

@@ -3,8 +3,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from roifile import roiread
+from PIL import ExifTags, Image
+from roifile import ImagejRoi, roiread, roiwrite
 
+from semicontour import export
 from semicontour._files import Geometry, write_image, write_labels, write_overlay
 
 LABELS = np.pad(np.repeat([[1, 1, 2, 2, 2]], 4, axis=0), 3)
@@ -81,3 +83,40 @@ def test_a_mask_has_a_row_and_a_roi_for_each_object_and_is_named(run):
     assert column("area") == ["20"] * 4
     assert len(roiread("rois/a_rois.zip")) == 4
     assert "a.tif was read as a mask in black on white" in done.err
+
+
+@pytest.mark.parametrize("name", ["a_rois.zip", "a_outlines.geojson"])
+def test_outlines_are_measured_on_their_image(name, run, results):
+    export(name, LABELS)
+    assert run("measure", name, "--images", "in/a.tif", "--out", "t.csv").status == 0
+    assert (column("area"), column("mean_intensity_0")) == (["1", "1.5"], ["10", "20"])
+    assert "Give their image" in run("measure", name, "--out", "u.csv").err
+
+
+def test_lines_are_not_measured(run, results):
+    line = ImagejRoi.frompoints([[1, 1], [5, 5], [8, 2]])
+    line.roitype = type(line.roitype).POLYLINE
+    roiwrite("a.zip", [line])
+    done = run("measure", "a.zip", "--images", "in/a.tif", "--out", "t.csv")
+    assert done.status == 1 and "have no area" in done.err
+
+
+def test_a_mask_is_turned_as_its_photograph_is(run):
+    exif = Image.Exif()
+    exif[ExifTags.Base.Orientation] = 6
+    Image.fromarray(10 * LABELS.astype("u1")).save("a.png", exif=exif)
+    write_labels("a_labels.tif", np.rot90(LABELS, -1))
+    done = run("measure", "a_labels.tif", "--images", "a.png", "--out", "t.csv")
+    assert column("mean_intensity_0") == ["10", "20"] and "EXIF" in done.err
+
+
+@pytest.mark.parametrize(("hollow", "said"), [(True, "a mask"), (False, "a drawing")])
+def test_the_image_tells_rings_from_outlines(hollow, said, run):
+    radius = np.tile(np.hypot(*np.mgrid[-25:25, -25:25]), (2, 2))
+    rings = (radius > 8) & (radius < 15)
+    light = rings if hollow else radius < 11.5
+    write_image("a.tif", np.random.default_rng(0).normal(20 + 100 * light, 3).astype("u1"))
+    write_labels("m.tif", 255 * rings.astype("u1"))
+    done = run("measure", "m.tif", "--images", "a.tif", "--out", "t.csv")
+    assert f"read as {said}" in done.err
+    assert list(map(float, column("area"))) == pytest.approx([light.sum() / 4] * 4, rel=0.1)

@@ -12,7 +12,7 @@ from semicontour._files import export
 from semicontour._files.atomic import atomic_path
 
 EARLIER = np.pad(np.ones((4, 4), int), 2)
-LATER = np.random.default_rng(0).integers(0, 200, (64, 64))
+LATER = np.random.default_rng(0).permutation(256).reshape(16, 16).repeat(4, 0).repeat(4, 1)
 NAMES = ["a.tif", "a.zarr", "a.csv", "a.zip", "a.png"]
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX limits, links and modes")
 
@@ -20,7 +20,7 @@ posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX limits, links
 STALLING = """
 import sys, threading, time
 import dask, dask.array as da, numpy as np
-from semicontour._files import export
+from semicontour._files import export, write_rois
 
 def stall(block, block_id=None):
     if block_id[0] == 1 and block_id[1] == 0:
@@ -32,7 +32,8 @@ dask.config.set(scheduler="synchronous")
 labels = da.from_array(np.ones((2, 8, 8), np.int32), (1, 8, 8))
 labels = labels.map_blocks(stall, meta=np.ones((0, 0, 0), np.int32))
 for path in sys.argv[1:]:
-    threading.Thread(target=export, args=(path, labels)).start()
+    write = write_rois if path.endswith(".zip") else export  # export would stall before writing
+    threading.Thread(target=write, args=(path, labels)).start()
     sys.stdin.readline()
 """
 

@@ -80,7 +80,7 @@ def test_outlines_give_back_each_object_on_its_slice(name, write, stack, tmp_pat
 @given(arrays(bool, (6, 6), fill=st.nothing()))
 def test_no_ring_of_a_geojson_polygon_touches_itself(tmp_path_factory, mask):
     path = tmp_path_factory.mktemp("rings") / "a.geojson"
-    export(path, mask)
+    write_geojson(path, mask)
     area = 0
     for feature in json.loads(path.read_text())["features"]:
         shape = feature["geometry"]

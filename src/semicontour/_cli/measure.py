@@ -17,7 +17,13 @@ from semicontour._errors import EXPECTED, InputError, describe
 def add_arguments(parser: ArgumentParser) -> None:
     """Declare the command's arguments."""
     add = parser.add_argument
-    add("labels", nargs="+", type=Path, metavar="LABELS", help="label images, or folders of them")
+    add(
+        "labels",
+        nargs="+",
+        type=Path,
+        metavar="LABELS",
+        help="label images or folders of them; with --images, also ROI sets and GeoJSON",
+    )
     add("--out", required=True, type=Path, metavar="TABLE", help="the CSV file to write")
     add(
         "--images",
@@ -105,16 +111,18 @@ def _roi_paths(labels: list[Path], folder: Path | None, overwrite: bool) -> dict
 def _measure(
     path: Path, image_path: Path | None, size: list[float] | None, roi_path: Path | None
 ) -> dict[str, Any]:
-    from semicontour._files import choose_geometry, open_image, open_labels, with_unit, write_rois
+    from semicontour._files import choose_geometry, open_image, open_objects, with_unit, write_rois
     from semicontour._inputs.label_images import Kind
     from semicontour._objects import measure
-    from semicontour._objects.mask_objects import read_objects
+    from semicontour._objects.mask_objects import Objects, read_objects
 
-    stored = open_labels(path)
-    labels, kind = read_objects(stored)
-    if kind is not Kind.IDS:
-        note(f"{path} was read as {kind.value}.")
     image = open_image(image_path) if image_path else None
+    stored = open_objects(path, image)
+    labels, kind = read_objects(stored, image)
+    if isinstance(stored, Objects):
+        note(f"{path} was read as outlines: where two overlap, the smaller has the pixels.")
+    elif kind is not Kind.IDS or "EXIF" in stored.name.removeprefix(str(path)):
+        note(f"{stored.name} was read as {kind.value}.")
     geometry = choose_geometry([image, stored], size, "µm")
     table = with_unit(measure(labels, image, pixel_size=geometry.pixel_size), geometry)
     if roi_path:

@@ -6,7 +6,7 @@ from .geometry import Geometry
 from .images import ImageFile, open_image
 from .listing import find_images, find_paint
 from .names import image_name
-from .paint import open_all_paint, open_labels, open_paint
+from .paint import open_all_paint, open_labels, open_objects, open_paint
 from .pairing import (
     Pairing,
     find_label_images,
@@ -46,6 +46,7 @@ __all__ = [
     "open_all_paint",
     "open_image",
     "open_labels",
+    "open_objects",
     "open_paint",
     "pair_paint",
     "split_companions",

@@ -22,6 +22,9 @@ from semicontour._inputs import Source
 from semicontour._inputs.paint.values import as_labels
 from semicontour._inputs.source import as_source, shape_without
 from semicontour._objects import Figure, draw_paint
+from semicontour._objects.mask_objects import Objects
+
+_Figures = tuple[str, tuple[int, ...], Iterator[Figure]]  # a name, the paint's shape, what to draw
 
 
 def open_paint(path: PathLike, image: Any) -> Source:
@@ -41,11 +44,19 @@ def open_paint(path: PathLike, image: Any) -> Source:
         Paint for `SemiContour.fit`, with the (..., Y, X) labels as its ``data``.
     """
     path = Path(path).expanduser()
-    if path.suffix.lower() in GEOJSON_SUFFIXES:
-        return _draw_geojson(path, image)
     if path.suffix.lower() in SHAPE_SUFFIXES:
-        return _draw_rois([path], image)
+        return _draw(*_figures(path, image))
     return _facing(image, open_labels(path))
+
+
+def open_objects(path: Path, image: ImageFile | None) -> Source:
+    """Open labels or outlines to measure them. Each outline is one object, whatever its shape."""
+    if image is None:
+        return open_labels(path)
+    if path.suffix.lower() not in SHAPE_SUFFIXES:
+        return open_paint(path, image)
+    name, shape, figures = _figures(path, image)
+    return Objects(_draw(name, shape, _only_areas(figures)).data, name, None)
 
 
 def open_all_paint(paths: Sequence[Path], image: Any) -> list[Source]:
@@ -62,7 +73,7 @@ def open_labels(path: Path) -> Source:
     """
     if path.suffix.lower() in SHAPE_SUFFIXES:
         raise InputError(
-            f"{path} holds outlines, which are read only as paint or truth. Give a label image."
+            f"{path} holds outlines, which have no size of their own. Give their image too."
         )
     path, *others = labels_within(path) or [path]
     if others:
@@ -107,6 +118,10 @@ def _facing(image: Any, paint: Source) -> Source:
 
 
 def _draw_rois(paths: list[Path], image: Any) -> Source:
+    return _draw(*_roi_figures(paths, image))
+
+
+def _roi_figures(paths: list[Path], image: Any) -> _Figures:
     rois = []
     for path in paths:
         with reading(path):
@@ -114,15 +129,25 @@ def _draw_rois(paths: list[Path], image: Any) -> Source:
     name = str(paths[0]) + f" and {len(paths) - 1} more" * (len(paths) > 1)
     shape, n_channels = _paint_shape(image, on_slices=any(map(slice_of, rois)))
     axes, n_channels = _stack_axes(image), channels_counted(rois, shape[:-2], n_channels)
-    return _draw(name, shape, (to_figure(roi, shape, axes, n_channels) for roi in rois))
+    return name, shape, (to_figure(roi, shape, axes, n_channels) for roi in rois)
 
 
-def _draw_geojson(path: Path, image: Any) -> Source:
+def _figures(path: Path, image: Any) -> _Figures:
+    if path.suffix.lower() not in GEOJSON_SUFFIXES:
+        return _roi_figures([path], image)
     with reading(path):
         annotations = read_geojson(path)
     shape, _ = _paint_shape(image, on_slices=any(each.z or each.t for each in annotations))
     axes = _stack_axes(image)
-    return _draw(str(path), shape, (annotation_to_figure(a, shape, axes) for a in annotations))
+    return str(path), shape, (annotation_to_figure(a, shape, axes) for a in annotations)
+
+
+def _only_areas(figures: Iterator[Figure]) -> Iterator[Figure]:
+    for figure in figures:
+        if not figure.closed:
+            raise InputError("It has lines or points, which have no area. Save the areas alone.")
+        if not figure.background:
+            yield figure
 
 
 def _draw(name: str, shape: tuple[int, ...], figures: Iterator[Figure]) -> Source:

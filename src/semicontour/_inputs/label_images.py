@@ -22,6 +22,10 @@ SINGLE_STEPS = 0.4  # labels seldom change again after a single pixel
 FEWEST_PIXELS = 200  # that can tell grey values from ids
 
 
+class GreyValuesError(InputError):
+    """What was given as labels looks like an image."""
+
+
 class Kind(Enum):
     """What a label image's values are. The text tells the user."""
 
@@ -89,7 +93,7 @@ def refuse_grey(labels: NDArray[Any], name: str) -> None:
     if n_pixels < FEWEST_PIXELS or not shaded:
         return
     if n_steps > RESTLESS * n_pixels or _reuses_values(labels, 1):
-        raise InputError(
+        raise GreyValuesError(
             f"{name} changes from pixel to pixel like an image, not like labels. Give the objects "
             "as a label image or a mask, saved as PNG or TIFF, not as JPEG."
         )

@@ -9,6 +9,7 @@ import numpy as np
 
 from semicontour._errors import InputError
 from semicontour._files import (
+    Pairing,
     find_images,
     find_paint,
     image_name,
@@ -18,6 +19,7 @@ from semicontour._files import (
     pair_paint,
 )
 from semicontour._files.limits import check_limit
+from semicontour._files.pairing import is_one_file
 from semicontour._inputs import Source
 from semicontour._inputs.label_images import Kind
 from semicontour._metrics import arguments
@@ -37,9 +39,14 @@ def read_cases(
 
     `warn` hears of each result or truth left out, and `note` of each that holds no plain ids.
     """
-    by_image = _group_results(find_images(results))
+    files, named = find_images(results), all(is_one_file([path]) for path in results)
+    by_image = _group_results(files, alone=named and len(files) == 1)
     own = {path.resolve() for kinds in by_image.values() for path in kinds.values()}
-    pairing = pair_paint(list(by_image), [p for p in find_paint(truths) if p.resolve() not in own])
+    others = [path for path in find_paint(truths) if path.resolve() not in own]
+    if named and is_one_file(truths) and len(by_image) == len(others) == 1:
+        pairing = Pairing([(next(iter(by_image)), others[0])], [], [])
+    else:
+        pairing = pair_paint(list(by_image), others)
     if not pairing.pairs:
         raise InputError(
             f"No truth in {', '.join(map(str, truths))} is named after a result. "
@@ -63,8 +70,11 @@ def read_cases(
     return cases
 
 
-def _group_results(paths: list[Path]) -> dict[Path, dict[str, Path]]:
-    """The files of each kind, by the path that their image would have beside them."""
+def _group_results(paths: list[Path], alone: bool) -> dict[Path, dict[str, Path]]:
+    """The files of each kind, by the path that their image would have beside them.
+
+    A file that was given `alone` may have any name. It holds contours if it has fractions.
+    """
     groups: dict[Path, dict[str, Path]] = defaultdict(dict)
     for path in paths:
         name, _, kind = image_name(path).rpartition("_")
@@ -72,6 +82,11 @@ def _group_results(paths: list[Path]) -> dict[Path, dict[str, Path]]:
             earlier = groups[path.with_name(f"{name}.tif")].setdefault(kind, path)
             if earlier != path:
                 raise InputError(f"{earlier} and {path} are results for one image. Give one.")
+    if alone and not groups:
+        file = open_image(paths[0])
+        _check_size(paths[0], file.shape)
+        fractions = file.dtype.kind == "f" and (np.modf(np.asarray(file))[0] != 0).any()
+        return {paths[0]: {"contours" if fractions else "segments": paths[0]}}
     if not groups:
         raise InputError(
             f"None of the results, such as {paths[0]}, is named NAME_contours or NAME_segments. "
@@ -80,11 +95,15 @@ def _group_results(paths: list[Path]) -> dict[Path, dict[str, Path]]:
     return groups
 
 
+def _check_size(path: Path, shape: tuple[int, ...]) -> None:
+    check_limit(path, math.prod(shape), MAX_PIXELS, "values to score", "Score a part of it.")
+
+
 def _read(path: Path, kind: str, truth_paths: list[Path], note: Tell) -> list[Case]:
     file = open_image(path)
     if kind == "contours" and file.axes.endswith("C"):
         raise InputError(f"{path} is in colour. Save contours as one grey channel.")
-    check_limit(path, math.prod(file.shape), MAX_PIXELS, "values to score", "Score a part of it.")
+    _check_size(path, file.shape)
     result = np.asarray(file if kind == "contours" else open_labels(path).data)
     truths = []
     for truth_path in truth_paths:

@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,25 +17,34 @@ from semicontour._inputs.label_images import (
     objects_in,
     refuse_grey,
 )
+from semicontour._inputs.loops import kind_by_image
 from semicontour._inputs.source import Source, as_source
 from semicontour._objects.labelled_image import LabelledImage
 
 MAX_MASK_PIXELS = 2**28  # of one slice, which is held whole
 MAX_CLASS_PIXELS = 2**24  # a larger slice of several values is taken to hold ids
+MAX_JUDGED_PIXELS = 2**26  # the image under a larger slice is not asked
 VOTING_SLICES = 5
 
 _WHOLE = slice(None), slice(None)
 
 
-def read_objects(labels: Any) -> tuple[Source, Kind]:
+class Objects(Source):
+    """Labels that are known to have one id an object."""
+
+
+def read_objects(
+    labels: Any, image: Any = None, channel_axis: int | None = None
+) -> tuple[Source, Kind]:
     """Return (..., Y, X) `labels` with one id an object, and what they were taken for.
 
     All slices are read alike. Ids stay as they are, and a mask's pieces are numbered in each slice.
+    The `image` decides whether loops are objects themselves, or the outlines of objects.
     """
     source = as_source(labels, "The label image")
-    if isinstance(source.data, _Numbered):
+    if isinstance(source, Objects):
         return source, Kind.IDS
-    data = LabelledImage(source)
+    data = LabelledImage(source, image, channel_axis)
     values, varied = _survey(data, source.name)
     n_pixels = math.prod(data.shape[-2:])
     if len(values) == 2 and n_pixels > MAX_MASK_PIXELS:
@@ -45,14 +55,22 @@ def read_objects(labels: Any) -> tuple[Source, Kind]:
     if not 2 <= len(values) <= MOST_CLASSES or (len(values) > 2 and n_pixels > MAX_CLASS_PIXELS):
         return source, Kind.IDS
     voters = varied[:: max(1, len(varied) // VOTING_SLICES)]
-    votes = Counter(kind_of(data.labels(index, *_WHOLE), source.name) for index in voters)
+    votes = Counter(_kind_at(data, index, source.name) for index in voters)
     kind = votes.most_common(1)[0][0] if votes else Kind.IDS
     if kind is Kind.IDS or (len(values) > 2) != (kind is Kind.CLASSES):
         return source, Kind.IDS
     numbered = _Numbered(data, kind, max(values))
     if kind is Kind.MASK and 0 in values and all(numbered.plane(i).max() == 1 for i in varied):
         return source, Kind.IDS  # a single object keeps its id
-    return Source(numbered, source.name, None), kind
+    return Objects(numbered, source.name, None), kind
+
+
+def _kind_at(data: LabelledImage, index: tuple[int, ...], name: str) -> Kind:
+    labels = data.labels(index, *_WHOLE)
+    kind = kind_of(labels, name)
+    if not data.n_channels or kind in (Kind.IDS, Kind.CLASSES) or labels.size > MAX_JUDGED_PIXELS:
+        return kind
+    return kind_by_image(labels, kind, partial(data.pixels, index, *_WHOLE), name)
 
 
 def _survey(data: LabelledImage, name: str) -> tuple[set[int], list[tuple[int, ...]]]:

@@ -50,7 +50,7 @@ def measure(
     if pixel_size is None:
         pixel_size = getattr(image, "pixel_size", None) or getattr(labels, "pixel_size", None) or 1
     size = check_pixel_size(pixel_size)
-    data = LabelledImage(read_objects(labels)[0], image, channel_axis)
+    data = LabelledImage(read_objects(labels, image, channel_axis)[0], image, channel_axis)
     stack = data.shape[:-2]
     names = ["slice"] if len(stack) == 1 else [f"slice_{axis}" for axis in range(len(stack))]
     tables = []

@@ -15,8 +15,10 @@ from semicontour._files.rois import write_rois
 from semicontour._files.writers.arrays import write_image, write_labels
 from semicontour._files.writers.overlay import write_overlay
 from semicontour._files.writers.table import with_unit, write_table
-from semicontour._inputs.source import as_source
-from semicontour._objects import check_pixel_size, measure
+from semicontour._inputs.label_images import GreyValuesError
+from semicontour._inputs.source import Source, as_source
+from semicontour._objects import LabelledImage, check_pixel_size, measure
+from semicontour._objects.mask_objects import read_objects
 
 
 def export(
@@ -37,7 +39,7 @@ def export(
         ``a.zarr/labels/NAME`` puts labels inside that OME-Zarr image.
     result : (..., Y, X) array
         Integer labels. For ``.tif`` and ``.zarr``, also a float map such as contours. A dask array
-        is streamed.
+        is streamed. For a table or outlines, a mask is split into its objects as by `measure`.
     image : array or ImageFile, optional
         The image that `result` was made from. A file lends its axes and pixel size.
     pixel_size : float or (float, float), optional
@@ -54,9 +56,9 @@ def export(
     elif suffix == ".csv":
         write_table(path, measure_table(result, image, geometry))
     elif suffix == ".zip":
-        write_rois(path, result, geometry)
+        write_rois(path, _objects_of(result, image), geometry)
     elif suffix == ".geojson":
-        write_geojson(path, result, geometry)
+        write_geojson(path, _objects_of(result, image), geometry)
     elif suffix == ".png" and image is not None:
         write_overlay(path, image, result)
     elif suffix == ".png":
@@ -65,6 +67,18 @@ def export(
         raise InputError(
             f"{path} names no format. End it in .tif, .zarr, .csv, .zip, .geojson or .png."
         )
+
+
+def _objects_of(result: Source, image: Any) -> Source:
+    """Number a mask's objects as its table does."""
+    try:
+        LabelledImage(result, image)
+    except InputError:  # outlines need no pixels, so an image of another shape only calibrates
+        image = None
+    try:
+        return read_objects(result, image)[0]
+    except GreyValuesError:  # no mask, so each value is traced as it is
+        return result
 
 
 def measure_table(labels: Any, image: Any, geometry: Geometry | None = None) -> dict[str, Any]:
