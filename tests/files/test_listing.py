@@ -66,8 +66,8 @@ def test_each_scene_of_an_ome_tiff_whatever_its_size(given, names, compression):
     assert assert_holds(".", dict(zip(names, scenes, strict=True))) == ""
     assert [image.pixel_size[1] for image in listed(".")[0].values()] == [2, 3, 4]
     assert files_of(find_images(".")[1]) == [Path("a.ome.tif")]
-    with pytest.warns(UserWarning, match=r"3 separate images.*a\.ome\.tif#"):
-        assert_array_equal(open_image("a.ome.tif"), scenes[0])
+    with pytest.raises(InputError, match=r"3 separate images.*a\.ome\.tif#"):
+        open_image("a.ome.tif")
     with pytest.raises(InputError, match="has no image 9"):
         open_image("a.ome.tif#9")
 

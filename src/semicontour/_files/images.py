@@ -17,6 +17,7 @@ from semicontour._files.limits import MAX_VALUES, check_limit
 from semicontour._files.readers import Stored, open_stored
 from semicontour._files.readers.first_release import open_stored_as_first_released
 from semicontour._files.readers.stored import SeveralImagesError
+from semicontour._files.readers.tiff_series import POSITION_AXES
 from semicontour._inputs import Source
 from semicontour._inputs.source import as_source, check_size, ends_in_channels
 
@@ -77,7 +78,7 @@ def open_image(path: PathLike, *, channel_axis: int | Literal["auto"] | None = "
     path : path
         A TIFF, OME-Zarr, PNG or JPEG; with the extras, also MRC, HDF5, NIfTI and vendors'
         formats. Of a file with several images, give one as ``a.ome.tif#name``.
-        Without a name, an image that is far larger than the others is opened, with a warning.
+        Without a name, a TIFF's axis of positions is opened as a stack, with a warning.
         ``a_{w1,w2}.tif`` joins two files as the channels of one image.
     channel_axis : int, None or "auto"
         The axis that holds channels, or None for no such axis, where the file's metadata is wrong.
@@ -96,6 +97,8 @@ def open_image(path: PathLike, *, channel_axis: int | Literal["auto"] | None = "
             file = image_file(path, open_stored_as_first_released(path), channel_axis)
         except InputError:
             raise several from None
+        if not (path.is_dir() or set(file.axes) & set(POSITION_AXES)):
+            raise  # the largest scene of a TIFF must not pass for all of it
         warnings.warn(f"{several} Without a name, it opens with shape {file.shape}.", stacklevel=2)
         return file
 

@@ -15,7 +15,7 @@ from semicontour._files.readers.ome_xml import OmeImage, companion_of, ome_image
 from semicontour._files.readers.stored import PREVIEW_NAME, PREVIEWS, Contents, Part
 
 MAX_THUMBNAIL = 256  # pixels a side, for a page that nothing else marks as a preview
-_POSITION_AXES = "MPR"  # tifffile's letters for mosaic tiles, positions and regions
+POSITION_AXES = "MPR"  # tifffile's letters for mosaic tiles, positions and regions
 _SLIDE_KINDS = {"avs", "bif", "lsm", "ndpi", "philips", "qpi", "svs"}  # one image, and its extras
 _NO_COMPANION = "The file with their metadata is missing, so their axes and pixel size may be too"
 
@@ -93,7 +93,7 @@ def _plain_entries(path: Path) -> tuple[list[Entry], bool]:
         images = _without_previews(tiff.series)
         entries = []
         for series in images:
-            axes = [k for k, axis in enumerate(series.axes) if axis in _POSITION_AXES]
+            axes = [k for k, axis in enumerate(series.axes) if axis in POSITION_AXES]
             name = series.name if len(images) > 1 else None
             for index in product(*(range(series.shape[axis]) for axis in axes)):
                 position = tuple(zip(axes, index, strict=True))
