@@ -25,6 +25,14 @@ def summing_kernel(function: F) -> F:
     return _compile(function, fastmath={"reassoc", "contract", "nsz"})
 
 
+def borrowing_kernel(function: F) -> F:
+    """Like `kernel`, for one that makes no arrays. It does not count its references to any.
+
+    Each count is an atomic instruction, which is dear in a loop over small blocks.
+    """
+    return _compile(function, _nrt=False)
+
+
 def is_compiling() -> bool:
     """Tell whether a kernel is being compiled now, because it was not in the cache."""
     return _WATCH.depth > 0
