@@ -13,12 +13,14 @@ from semicontour._errors import InputError
 
 TABLES = {  # name: module, function, help
     "reference": ("reference", "table", "our metrics beside the official BSDS500 benchmark's"),
-    "tasks": ("microscopy", "tasks", "the microscopy tasks beside the peers: F1 and ODS"),
+    "tasks": ("microscopy", "tasks", "the microscopy tasks beside the peers"),
     "unlabeled": ("microscopy", "unlabeled", "the gain from unlabeled data"),
     "others": ("microscopy", "others", "the part of that gain which the unpainted images give"),
     "cut": ("microscopy", "cut", "the default cut against the best one"),
-    "quick": ("microscopy", "quick", "the quick preset against the pixel forest"),
-    "parts": ("microscopy", "parts", "what each part of the method adds"),
+    "estimate": ("microscopy", "estimate", "the estimated quality against the true one"),
+    "painting": ("microscopy", "painting", "what each kind of paint teaches, and its length"),
+    "quick": ("microscopy", "quick", "the quick preset"),
+    "parts": ("microscopy", "parts", "the networks without and with the forest"),
     "guidance": ("guidance", "table", "painting where suggested against painting at random"),
     "bsds": ("photographs", "bsds", "BSDS500 with 3 to 50 labelled images, and its hierarchy"),
     "nyu": ("photographs", "nyu", "NYU Depth v2: RGB against RGB-D"),
@@ -43,7 +45,7 @@ def build_parser() -> argparse.ArgumentParser:
     add("--fresh", action="store_true", help="run again what has been run before")
     add("--keep-stale", action="store_true", help="reuse runs even if the code has changed since")
     add("--tasks", nargs="+", metavar="NAME", help="microscopy tasks, by the start of their names")
-    add("--paint", nargs="+", choices=["traced", "sparse", "one-image"])
+    add("--paint", nargs="+", choices=["easy", "scribbles", "sparse", "traced", "borders"])
     add("--methods", nargs="+", choices=[*VARIANTS, *PEERS])
     add("--seeds", "--draws", nargs="+", type=int, help="they also draw the labelled photographs")
     add("--labelled", nargs="+", type=int, metavar="N", help="numbers of labelled photographs")

@@ -2,20 +2,22 @@
 
 import time
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from skimage.morphology import skeletonize
 
 from benchmarks import markdown
 from benchmarks.cache import PEER_CODE, Run, cached
-from benchmarks.methods import PEERS, VARIANTS, estimator, title
+from benchmarks.methods import PEERS, estimator, title
 from benchmarks.options import Options
-from benchmarks.peers import CONTOUR, fit_peer
-from benchmarks.tasks import Task, find_tasks
+from benchmarks.peers import fit_peer
+from benchmarks.tasks import BORDERS, Task, find_tasks
+from semicontour import SemiContour
 
-KINDS = ("traced", "sparse")
-ONE_IMAGE = "one-image"  # the sparse paint of one image, which the seed chooses
-CUTS = np.arange(2, 24) / 40
+KINDS = ("easy", "scribbles", "sparse", "traced")
+CUTS = np.arange(2, 25) / 40
 
 Lookup = Callable[[str, str], float]
 """From a method and a figure's name to that figure on one task, averaged over the seeds."""
@@ -28,38 +30,50 @@ class Column(NamedTuple):
 
 
 def tasks(options: Options) -> str:
-    methods = options.methods or ["default", *PEERS]
     columns = [
-        _figure(f"{title(method)} {figure.upper()}", method, figure)
-        for figure in ("f1", "ods")
-        for method in methods
+        _figure(title(method), method, "f1") for method in options.methods or ["default", *PEERS]
     ]
-    return _by_task(options, "Object F1 and boundary ODS", columns)
+    return _by_task(options, "Object F1", columns)
 
 
 def unlabeled(options: Options) -> str:
     columns = _compare(("supervised", "f1"), ("default", "f1"), "Supervised", "Default")
-    return _by_task(options, "F1 from unlabeled data", columns, ["sparse"], seeds=[0, 1, 2])
+    return _by_task(options, "F1 from unlabeled data", columns, ["easy"], seeds=[0, 1, 2])
 
 
 def others(options: Options) -> str:
-    columns = _compare(("presumed", "f1"), ("default", "f1"), "Painted images alone", "Default")
-    return _by_task(options, "F1 from the other images", columns, [ONE_IMAGE, "sparse"], [0, 1, 2])
+    columns = _compare(("alone", "f1"), ("default", "f1"), title("alone"), "Default")
+    return _by_task(options, "F1 from the other images", columns, ["easy"], [0, 1, 2])
 
 
 def cut(options: Options) -> str:
     columns = _compare(("default", "best_f1"), ("default", "f1"), "Best cut", "Default cut")
+    columns.append(_figure("Found / true", "default", "count"))
     return _by_task(options, "F1 of the default cut", columns)
 
 
+def estimate(options: Options) -> str:
+    columns = _compare(("default", "f1"), ("default", "estimate"), "F1", "Estimate")
+    figures = {"error": "Error", "covered": "In its range", "flagged": "Images named"}
+    columns += [_figure(heading, "default", figure) for figure, heading in figures.items()]
+    return _by_task(options, "The estimated quality", columns)
+
+
+def painting(options: Options) -> str:
+    columns = [_figure("F1", "default", "f1"), _figure("Line, 1000 px", "default", "line")]
+    return _by_task(options, "What paint teaches", columns, [*KINDS, BORDERS])
+
+
 def quick(options: Options) -> str:
-    columns = _compare(("forest", "f1"), ("quick", "f1"), "Pixel forest", "Quick")
-    return _by_task(options, "F1 of the quick preset", columns)
+    return _by_task(options, "F1 of the quick preset", [_figure("Quick", "quick", "f1")])
 
 
 def parts(options: Options) -> str:
-    columns = [_figure(title(method), method, "f1") for method in options.methods or VARIANTS]
-    return _by_task(options, "F1 of the method's parts", columns)
+    columns = [
+        _figure("Networks alone", "default", "networks_f1"),
+        _figure("With the forest", "default", "f1"),
+    ]
+    return _by_task(options, "F1 of the method's parts", columns, ["easy"])
 
 
 def _figure(heading: str, method: str, figure: str) -> Column:
@@ -112,28 +126,41 @@ def run(options: Options, task: Task, kind: str, method: str, seed: int) -> Run:
 
 def _run_product(task: Task, kind: str, method: str, seed: int) -> Run:
     start = time.perf_counter()
-    model = estimator(method, seed)
-    model = task.fit_one(model, seed) if kind == ONE_IMAGE else task.fit(model, kind)
-    seconds = time.perf_counter() - start
+    model = task.fit(estimator(method, seed), kind, [] if method == "alone" else None)
+    seconds, report = time.perf_counter() - start, model.report_
     trees = [model.hierarchy(task.images[key]) for key in task.scored]
     f1 = {float(t): task.f1([tree.cut(t) for tree in trees]) for t in (*CUTS, model.threshold_)}
+    scores = task.scores([tree.cut() for tree in trees])
+    low, high = report.quality_range or (np.nan, np.nan)
     return {
-        "f1": task.f1([tree.cut() for tree in trees]),
-        "ods": task.ods([tree.contours for tree in trees]),
-        "cut": float(model.threshold_),
+        "f1": scores.f1,
+        "count": scores.n_found / scores.n_true,
         "best_f1": max(f1.values()),
         "best_cut": max(f1, key=f1.__getitem__),
+        "networks_f1": _without_forest(model, task)
+        if (kind, method) == ("easy", "default")
+        else np.nan,
+        "estimate": report.quality or np.nan,
+        "error": abs((report.quality or np.nan) - scores.f1),
+        "covered": float(low <= scores.f1 <= high),
+        "flagged": float(np.mean([bool(tree.warning) for tree in trees])),
+        "images": [
+            (tree.confidence, tree.warning, task.scores([tree.cut()], [key]).f1)
+            for tree, key in zip(trees, task.scored, strict=True)
+        ],
+        "line": sum(int(skeletonize(paint > 0).sum()) for paint in task.paint(kind)) / 1000,
         "fit_seconds": seconds,
-        "report": str(model.report_),
+        "report": str(report),
     }
+
+
+def _without_forest(model: SemiContour, task: Task) -> float:
+    detector = model.model_.detector._replace(stages=())
+    networks = SemiContour._from_model(replace(model.model_, detector=detector))
+    return task.f1([networks.predict(task.images[key]) for key in task.scored])
 
 
 def _run_peer(task: Task, kind: str, method: str, seed: int) -> Run:
-    from benchmarks.peers.segment import segmentations  # only the peers need higra
-
-    predict = fit_peer(method, task, kind, seed)
-    maps = [predict(task.images[key]) for key in task.scored]
-    return {
-        "f1": max(task.f1(setting) for setting in zip(*map(segmentations, maps), strict=True)),
-        "ods": task.ods([probabilities[..., CONTOUR] for probabilities in maps]),
-    }
+    segment = fit_peer(method, task, kind, seed)
+    settings = zip(*(segment(task.images[key]) for key in task.scored), strict=True)
+    return {"f1": max(map(task.f1, settings))}

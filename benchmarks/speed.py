@@ -1,6 +1,6 @@
 """Time and memory, as ratios to a peer or to ourselves in the same run. Keep the machine idle.
 
-``--rows`` chooses among the keys of `ROWS`; ``--methods forest`` leaves out the slow U-Net.
+``--rows`` chooses among the keys of `ROWS`.
 """
 
 import os
@@ -27,14 +27,15 @@ from benchmarks import markdown
 from benchmarks.cache import CORE, HERE, Run, cached, digest
 from benchmarks.methods import PEERS, estimator
 from benchmarks.options import Options
-from benchmarks.peers import Predictor, fit_peer
+from benchmarks.peers import Predictor, fit_pixel_forest
 from benchmarks.tasks import Task, find_tasks
 from semicontour._errors import InputError
 from semicontour._sparse import encode, learn_dictionary
+from semicontour._training.recipe import Networks, Recipe
 from semicontour._workers import Workers
 
 SIDE = 1024
-TURNS, FIT_TURNS = 25, 5
+TURNS, FIT_TURNS = 15, 3
 N_TOKENS, TOKEN, N_ATOMS, SPARSITY = 100_000, (24, 24), 512, 6
 
 CODE = digest(CORE, CORE.with_name("napari_semicontour"), HERE / "peers", Path(__file__))
@@ -63,8 +64,7 @@ class Bench:
 
     def __init__(self, options: Options, scratch: Path) -> None:
         self.task, self.scratch = find_tasks(options, ["em-isbi2012"])[0], scratch
-        self.peers = [name for name in PEERS if name in (options.methods or PEERS)]
-        self.peer, self.fit = cache(self._fit_peer), cache(self.fit_apart)
+        self.fit = cache(self.fit_apart)
 
     @cached_property
     def model(self) -> Any:
@@ -78,9 +78,10 @@ class Bench:
         rows = [np.hstack([images[(y * n + x) % len(images)] for x in range(n)]) for y in range(n)]
         return np.vstack(rows)[:side, :side].copy()
 
-    def _fit_peer(self, name: str) -> tuple[Predictor, float]:
+    @cached_property
+    def peer(self) -> tuple[Predictor, float]:
         start = time.perf_counter()
-        return fit_peer(name, self.task, "traced", 0), time.perf_counter() - start
+        return fit_pixel_forest(self.task, "traced", 0), time.perf_counter() - start
 
     def fit_apart(self, n_jobs: int | None, copies: int) -> tuple[float, float]:
         """The seconds and peak GB of a default fit, in a process that has done nothing else."""
@@ -93,7 +94,8 @@ def _measure_fit(task: Task, n_jobs: int | None, copies: int, path: Path) -> tup
     unlabeled = [np.roll(image, 7 * i, axis=0) for i in range(copies) for image in task.unlabeled()]
     corner = np.s_[:128, :128]  # a small fit first, so that the kernels are loaded
     image, paint = task.images[task.painted[0]], task.paint("traced")[0]
-    estimator("quick", 0).fit([image[corner]], [paint[corner]])
+    brief = Recipe(Networks(rounds=(2, 2)), n_views=8, n_tiles=2)
+    semicontour.SemiContour(preset=brief).fit([image[corner]], [paint[corner]])
     finished, sizes = Event(), [psutil.Process().memory_info().rss]
 
     def watch() -> None:
@@ -129,24 +131,31 @@ def costs(what: str, ours: float, other: str, theirs: float, unit: str = "s") ->
 def predicting(bench: Bench) -> Rows:
     image, model = bench.mosaic(SIDE), bench.model
     contours = seconds(lambda: model.predict_proba(image))
-    for name in bench.peers:
-        theirs = seconds(partial(bench.peer(name)[0], image))
-        yield faster(f"`predict_proba`, {SIDE} x {SIDE}", contours, PEERS[name], theirs)
+    quick = bench.task.fit(estimator("quick", 0), "traced")
+    theirs = seconds(partial(bench.peer[0], image))
+    yield faster(f"`predict_proba`, {SIDE} x {SIDE}", contours, PEERS["forest"], theirs)
+    ours = seconds(lambda: quick.predict_proba(image))
+    yield faster("The same, quick preset", ours, PEERS["forest"], theirs)
     yield costs("`predict`", seconds(lambda: model.predict(image)), "`predict_proba`", contours)
 
 
 def fitting(bench: Bench) -> Rows:
     elapsed, memory = bench.fit(None, 1)
-    for name in bench.peers:
-        yield costs("`fit`", elapsed, PEERS[name], bench.peer(name)[1])
+    yield costs("`fit`", elapsed, PEERS["forest"], bench.peer[1])
     yield ["`fit`, peak memory", f"{memory:.2f} GB", "", ""]
 
 
 def previewing(bench: Bench) -> Rows:
-    image, (forest, fit_seconds) = bench.mosaic(SIDE // 2), bench.peer("forest")
+    image, (forest, fit_seconds) = bench.mosaic(SIDE // 2), bench.peer
     ours = seconds(lambda: bench.task.fit(estimator("quick", 0), "traced").predict_proba(image))
     what = f"Quick preset: `fit` and one {SIDE // 2} x {SIDE // 2} prediction"
     yield faster(what, ours, PEERS["forest"], fit_seconds + seconds(lambda: forest(image)))
+
+
+def network(_: Bench) -> Rows:
+    from benchmarks.network_speed import compare  # only this row needs torch
+
+    yield from (faster(*row) for row in compare())
 
 
 def cutting(bench: Bench) -> Rows:
@@ -229,6 +238,7 @@ ROWS = {
     "predict": predicting,
     "fit": fitting,
     "quick": previewing,
+    "network": network,
     "cut": cutting,
     "coding": coding,
     "threads": threads,
@@ -249,7 +259,7 @@ def table(options: Options) -> str:
     with TemporaryDirectory() as scratch:
         bench = Bench(options, Path(scratch))
         for name in options.rows or ROWS:
-            key = ["speed", name, bench.task.name, *bench.peers]
+            key = ["speed", name, bench.task.name]
             rows += cached(options, key, partial(_measure, bench, name), CODE)["rows"]
     note = (
         f"{bench.task.name}, traced. Short jobs count at their best, but the rows on threads are "

@@ -1,6 +1,6 @@
 """The microscopy tasks, and how results on them are scored.
 
-A task's folder holds ``images/``, ``truth/``, ``paint/traced/``, ``paint/sparse/`` and a
+A task's folder holds ``images/``, ``truth/``, ``paint/KIND/`` for each kind of paint, and a
 ``task.json`` that names the ``painted`` and the ``scored`` images and gives the ``tolerance`` in
 pixels. Every image without paint is unlabeled data, the scored ones included.
 """
@@ -19,8 +19,10 @@ from semicontour._contours import suppress
 from semicontour._errors import InputError
 from semicontour._metrics import boundary_scores, object_scores
 from semicontour._metrics.boundaries import BoundaryScores
+from semicontour._metrics.objects import ObjectScores
 
 SMALLEST_OBJECT = 20  # pixels; the truth has specks of its own
+BORDERS = "borders"  # the scribbles, less their dabs and background
 
 
 class Task:
@@ -41,6 +43,8 @@ class Task:
         return self._read("truth")
 
     def paint(self, kind: str) -> list[np.ndarray]:
+        if kind == BORDERS:
+            return [paint * (paint == 1) for paint in self.paint("scribbles")]
         layers = self._read(f"paint/{kind}")
         return [layers[key] for key in self.painted]
 
@@ -55,17 +59,12 @@ class Task:
         unlabeled = self.unlabeled() if unlabeled is None else unlabeled
         return model.fit(images, self.paint(kind), unlabeled, complete=kind == "traced")
 
-    def fit_one(self, model: Any, index: int) -> Any:
-        """Fit on the sparse paint of one image; the other painted ones join the unlabeled."""
-        images = [self.images[key] for key in self.painted]
-        index %= len(images)
-        return model.fit(
-            [images.pop(index)], [self.paint("sparse")[index]], images + self.unlabeled()
-        )
+    def scores(self, segmentations: Sequence[np.ndarray], keys: Sequence[str] = ()) -> ObjectScores:
+        truths = [self.truth[key] for key in keys or self.scored]
+        return object_scores(segmentations, truths, min_size=SMALLEST_OBJECT)
 
     def f1(self, segmentations: Sequence[np.ndarray]) -> float:
-        truths = [self.truth[key] for key in self.scored]
-        return object_scores(segmentations, truths, min_size=SMALLEST_OBJECT).f1
+        return self.scores(segmentations).f1
 
     def ods(self, contours: Sequence[np.ndarray]) -> float:
         truths = [self.truth[key] for key in self.scored]

@@ -79,3 +79,22 @@ def discs_model():
     """The quick preset, fitted on synthetic discs with background. Do not fit it again."""
     discs = synthetic_cells((160, 160), background=True)
     return fit_quickly([discs.image], [discs.paint])
+
+
+@pytest.fixture(scope="session")
+def small_default():
+    """The default recipe, with every stage but a tenth of the work."""
+    from semicontour._training.recipe import Networks, Recipe, Stage
+
+    networks = Networks(widths=(16, 32, 32), rounds=(100, 60))
+    return Recipe(networks=networks, stages=(Stage(4, 6000, 2),), n_views=24, n_tiles=5)
+
+
+@pytest.fixture(scope="session")
+def network_model(small_default):
+    """`small_default`, fitted on synthetic discs with background. Do not fit it again."""
+    from semicontour import SemiContour
+
+    discs, other = (synthetic_cells((160, 160), background=True, seed=seed) for seed in (0, 1))
+    model = SemiContour(preset=small_default, random_state=0)
+    return model.fit([discs.image], [discs.paint], [other.image])

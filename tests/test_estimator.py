@@ -9,11 +9,13 @@ from sklearn.base import clone
 from sklearn.exceptions import NotFittedError
 
 from semicontour import InputError, SemiContour, object_scores
-from semicontour._training.recipe import PRESETS, Stage
+from semicontour._training.recipe import PRESETS, Networks, Recipe, Stage
 
 SMALL = {
-    name: replace(PRESETS[name], stages=(Stage(3, 3000, 2),) * 2, n_views=30, n_tiles=3)
-    for name in ("default", "paper")
+    "default": Recipe(
+        Networks(2, (16, 32, 32), (50, 30)), (Stage(3, 3000, 2),), n_views=12, n_tiles=3
+    ),
+    "paper": replace(PRESETS["paper"], stages=(Stage(3, 3000, 2),) * 2, n_views=30, n_tiles=3),
 }
 
 

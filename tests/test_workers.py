@@ -42,3 +42,33 @@ def test_a_failure_drops_the_jobs_that_have_not_begun():
         workers.map(job, range(5000))
     assert workers.map(abs, [-1, -2]) == [1, 2]
     assert len(begun) < 5000
+
+
+def test_long_jobs_report_their_ticks_and_stop_when_cancelled():
+    seen, ended = [], threading.Semaphore(0)
+
+    def progress(stage, fraction):
+        seen.append(fraction)
+        if fraction > 0:
+            raise KeyboardInterrupt
+
+    def job(_, tick):
+        try:
+            while True:
+                tick()
+                time.sleep(0.001)
+        finally:
+            ended.release()
+
+    workers = Workers(2, progress)
+    workers.stage("Learning", 1)
+    with pytest.raises(KeyboardInterrupt):
+        workers.map_long(job, [0, 1], 10**6)
+    assert 0 < seen[-1] < 1
+    assert ended.acquire(timeout=30)
+
+
+def test_the_default_number_of_threads_keeps_to_a_limit_on_the_process(monkeypatch):
+    # joblib takes the least of this, the affinity and a container's quota.
+    monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")
+    assert (Workers().n_threads, Workers(3).n_threads) == (1, 3)

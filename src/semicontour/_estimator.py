@@ -14,10 +14,11 @@ from sklearn.exceptions import NotFittedError
 from semicontour._contours import Maps, predict_window, suppress
 from semicontour._errors import InputError
 from semicontour._hierarchy import Hierarchy, build_hierarchy
-from semicontour._inputs import Plane, Source, gather, measure_levels, split_planes
+from semicontour._inputs import Plane, Source, gather, split_planes
 from semicontour._model import MAX_OBJECT_SIZE, Model
 from semicontour._model.file import load_model, save_model
 from semicontour._model.report import Report
+from semicontour._survey import Survey, survey_plane
 from semicontour._training.recipe import PRESETS, Recipe
 from semicontour._training.stages import train
 from semicontour._workers import Progress, Workers
@@ -32,13 +33,14 @@ class SemiContour(BaseEstimator):
     Parameters
     ----------
     preset : {"default", "quick", "paper"}
-        "quick" trains a small forest on the paint alone, for previews. "paper" is the method as
-        Zhang et al. give it.
+        The default trains two small networks and a forest on the paint and the unlabeled images.
+        "quick" trains small forests on the paint alone, for a first look. "paper" is the method
+        as Zhang et al. give it.
     semi_supervised : bool
         If False, only painted pixels are learned from; all else stays the same.
     object_size : float, optional
         The typical object's diameter in pixels, which sets the working scale. By default it is
-        measured from the closed outlines.
+        measured from the paint.
     channel_axis : int, optional
         By default the paint's shape tells which axis holds the channels.
     n_jobs : int, optional
@@ -92,8 +94,9 @@ class SemiContour(BaseEstimator):
         images : list of (..., Y, X) array-like
             Of any sizes, with or without a channel axis; numpy, dask or zarr.
         paint : list of (..., Y, X) array-like
-            One for each image: contours in label 1 and background in label 2, or filled masks.
-            Unpainted pixels are unknown. An image whose paint is None or empty is unlabeled.
+            One for each image: contours in label 1, background in label 2 and dabs inside objects
+            in label 3, or filled masks. Unpainted pixels are unknown. An image whose paint is None
+            or empty is unlabeled.
         unlabeled : list of array-like, optional
             Further images with the same channels.
         complete : bool, or one for each image
@@ -151,7 +154,9 @@ class SemiContour(BaseEstimator):
             return lazy_contours(self._model(), image)
         planes, stack_shape = self._planes(image)
         contours = np.empty((len(planes), *planes[0].shape), np.float32)
-        for out, maps in zip(contours, self._maps(planes, self._workers(progress)), strict=True):
+        for out, (maps, _) in zip(
+            contours, self._maps(planes, self._workers(progress)), strict=True
+        ):
             out[:] = suppress(maps.contours) if thin else maps.contours
         return contours.reshape(*stack_shape, *planes[0].shape)
 
@@ -184,7 +189,10 @@ class SemiContour(BaseEstimator):
         """
         model, workers = self._model(), self._workers(progress)
         planes, stack_shape = self._planes(image)
-        slices = [build_hierarchy(model, maps, workers) for maps in self._maps(planes, workers)]
+        slices = [
+            build_hierarchy(model.magnified(survey.magnification), maps, workers, survey.unlike)
+            for maps, survey in self._maps(planes, workers)
+        ]
         return Hierarchy._stack(slices, stack_shape)
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -219,11 +227,12 @@ class SemiContour(BaseEstimator):
             )
         return planes, stack_shape
 
-    def _maps(self, planes: list[Plane], workers: Workers) -> Iterator[Maps]:
+    def _maps(self, planes: list[Plane], workers: Workers) -> Iterator[tuple[Maps, Survey]]:
         for i, plane in enumerate(planes):
             workers.stage("Finding contours", (i + 1) / len(planes))
-            levels, whole = measure_levels(plane, workers), slice(None)
-            yield predict_window(self.model_, plane, levels, whole, whole, workers)
+            survey, whole = survey_plane(self.model_, plane, workers), slice(None)
+            model = self.model_.magnified(survey.magnification)
+            yield predict_window(model, plane, survey.levels, whole, whole, workers), survey
 
     def _model(self) -> Model:
         if not hasattr(self, "model_"):

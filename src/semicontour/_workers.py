@@ -1,10 +1,10 @@
 """Threads for the kernels, with progress reports from the calling thread."""
 
-import os
 import sys
-from collections.abc import Callable, Iterable
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
 from itertools import pairwise
+from threading import Event
 from typing import Any, TypeVar
 
 T = TypeVar("T")
@@ -29,9 +29,8 @@ class Workers:
     """
 
     def __init__(self, n_jobs: int | None = None, progress: Progress | None = None) -> None:
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
         n_jobs = n_jobs or -1
-        self.n_threads = n_jobs if n_jobs > 0 else max(1, (cores or 1) + 1 + n_jobs)
+        self.n_threads = n_jobs if n_jobs > 0 else max(1, usable_cores() + 1 + n_jobs)
         self._progress = progress
         self._pool: ThreadPoolExecutor | None = None  # its threads end when it is dropped
         self._stage = ""
@@ -55,13 +54,19 @@ class Workers:
 
         `function` must not use these workers again, or it may wait for itself: see `SERIAL`.
         """
+        # A stage may map any number of times, so each map covers half of what is left of it.
+        return self._map(function, items, lambda finished: finished / 2)
+
+    def _map(
+        self, function: Callable[[T], R], items: Iterable[T], covered: Callable[[float], float]
+    ) -> list[R]:
+        """`covered` turns the share of finished jobs into a share of what is left of the stage."""
         if self.n_threads == 1 and self._progress is None:
             return [function(item) for item in items]
         # Kept between calls, of which one prediction makes some twenty short ones.
         pool = self._pool = self._pool or ThreadPoolExecutor(self.n_threads)
         futures: list[Future[R]] = []
-        # A stage may map any number of times, so each map covers half of what is left of it.
-        start, share = self._done, (self._until - self._done) / 2
+        start, left = self._done, self._until - self._done
         try:
             futures.extend(pool.submit(function, item) for item in items)
             pending = set(futures)
@@ -69,12 +74,37 @@ class Workers:
                 finished, pending = wait(pending, HEARTBEAT, "FIRST_EXCEPTION")
                 for future in finished:
                     future.result()
-                self._done = start + share * (1 - len(pending) / len(futures))
+                self._done = min(
+                    start + left * covered(1 - len(pending) / len(futures)), self._until
+                )
                 self.report()
             return [future.result() for future in futures]
         finally:
             for future in futures:
                 future.cancel()
+
+    def map_long(
+        self, function: Callable[[T, Callable[[], None]], R], items: Sequence[T], n_ticks: int
+    ) -> list[R]:
+        """Like `map`, for a few long jobs that make up the stage.
+
+        Each is called as ``function(item, tick)``, and calls `tick` `n_ticks` times. That moves
+        the progress on, and ends the job once the whole has failed or been cancelled.
+        """
+        ticks, over = [0] * len(items), Event()
+
+        def run(i: int) -> R:
+            def tick() -> None:
+                if over.is_set():
+                    raise CancelledError
+                ticks[i] += 1
+
+            return function(items[i], tick)
+
+        try:
+            return self._map(run, range(len(items)), lambda _: sum(ticks) / (len(items) * n_ticks))
+        finally:
+            over.set()
 
     def run(self, function: Callable[[], R]) -> R:
         """Return ``function()``; reports go on meanwhile."""
@@ -95,6 +125,13 @@ class Workers:
         n_bands = max(1, min(rounds * self.n_threads, n_rows // 32))
         edges = [n_rows * i // n_bands for i in range(n_bands + 1)]
         return self.map(lambda band: function(*band), pairwise(edges))
+
+
+def usable_cores() -> int:
+    """Return how many cores the process may use, within its affinity and its container's quota."""
+    from joblib import cpu_count  # slow to import, and widgets must open at once
+
+    return int(cpu_count())
 
 
 SERIAL = Workers(1)

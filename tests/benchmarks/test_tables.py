@@ -11,7 +11,7 @@ from benchmarks.peers import pixel_classes
 from semicontour._inputs import read_paint
 
 
-def test_the_quick_table_scores_the_product_and_the_forest(tmp_path, make_cells, capsys):
+def test_the_table_scores_the_product_and_the_forest(tmp_path, make_cells, capsys):
     pytest.importorskip("higra")
     task = tmp_path / "discs"
     for seed, name in enumerate("ab"):
@@ -26,11 +26,11 @@ def test_the_quick_table_scores_the_product_and_the_forest(tmp_path, make_cells,
             iio.imwrite(task / part / f"{name}.png", array.astype(np.uint8))
     (task / "task.json").write_text(json.dumps({"painted": ["a"], "scored": ["b"], "tolerance": 2}))
 
-    main(["quick", "--data", str(tmp_path), "--out", str(tmp_path / "runs"), "--paint", "sparse"])
+    options = ["--paint", "sparse", "--methods", "quick", "forest"]
+    main(["tasks", "--data", str(tmp_path), "--out", str(tmp_path / "runs"), *options])
     row = next(line for line in capsys.readouterr().out.splitlines() if line.startswith("| discs"))
-    forest, ours, difference = map(float, row.split("|")[2:5])
+    ours, forest = map(float, row.split("|")[2:4])
     assert min(forest, ours) > 0.8
-    assert difference == pytest.approx(ours - forest, abs=0.002)
 
 
 def test_peers_know_only_the_paint_and_what_it_encloses():

@@ -10,18 +10,24 @@ from semicontour._inputs import measure_levels, split_planes
 from semicontour._workers import SERIAL, Workers
 
 
-@pytest.mark.parametrize(("scale", "scales"), [(1, (1,)), (0.83, (1,)), (0.9, (0.5, 1, 1.5))])
-def test_windows_and_blocks_equal_the_whole(discs_model, make_cells, monkeypatch, scale, scales):
-    model = replace(discs_model.model_, scale=scale, scales=scales)
+@pytest.mark.parametrize("fitted", ["discs_model", "network_model"])
+@pytest.mark.parametrize(("scale", "scales"), [(1, (1,)), (1.3, (1,)), (0.9, (0.5, 1, 1.5))])
+def test_windows_and_blocks_equal_the_whole(
+    request, fitted, make_cells, monkeypatch, scale, scales
+):
+    model = replace(request.getfixturevalue(fitted).model_, scale=scale, scales=scales)
     (plane,), _ = split_planes(make_cells((530, 301), background=True).image, model.layout)
     levels, everything = measure_levels(plane), np.s_[:, :]
     whole = predict_window(model, plane, levels, *everything, SERIAL)
     assert whole.contours.max() > 0.3
     monkeypatch.setattr(window, "BLOCK", 256)
+    monkeypatch.setattr(window, "NETWORK_BLOCK", 256)
     for part in np.s_[251:290, 133:170], np.s_[:7, 290:], everything:
         maps = predict_window(model, plane, levels, *part, Workers(3))
         assert_array_equal(maps.contours, whole.contours[part])
         assert_array_equal(maps.objectness, whole.objectness[part])
+        if whole.shapes is not None:
+            assert_array_equal(maps.shapes, whole.shapes[:, *part])
 
 
 def test_suppression_keeps_the_crest_of_a_ring():

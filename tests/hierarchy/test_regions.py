@@ -12,7 +12,7 @@ from semicontour._contours import Maps
 from semicontour._hierarchy.basins import find_basins
 from semicontour._hierarchy.build import build_regions
 from semicontour._hierarchy.graph import build_graph
-from semicontour._hierarchy.merging import joining_heights, merge_regions
+from semicontour._hierarchy.merging import BY_SIZE, Rule, joining_heights, merge_regions
 from semicontour._workers import Workers
 
 
@@ -61,7 +61,7 @@ def test_basins_found_in_bands_are_those_found_in_one_piece(seed):
 def test_merging_always_removes_the_weakest_border(seed):
     contours = landscape(seed, (24, 28))
     labels, graph = graph_of(contours)
-    tree, n = merge_regions(graph, 0.0), labels.max() + 1
+    tree, n = merge_regions(graph, Rule()), labels.max() + 1
     values = np.r_[
         np.maximum(contours[1:], contours[:-1]).ravel(),
         np.maximum(contours[:, 1:], contours[:, :-1]).ravel(),
@@ -80,7 +80,7 @@ def test_merging_always_removes_the_weakest_border(seed):
 
 def test_joining_heights_are_those_of_the_lowest_common_ancestor():
     _, graph = graph_of(landscape(0))
-    tree = merge_regions(graph, 5.0)
+    tree = merge_regions(graph, Rule(BY_SIZE, 8))
     members = [{i} for i in range(len(graph.regions))]
     for a, b in tree.children:
         members.append(members[a] | members[b])

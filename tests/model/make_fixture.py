@@ -8,20 +8,21 @@ from semicontour import SemiContour
 from semicontour._forest.grow import Growth
 from semicontour._model.file import VERSION
 from semicontour._sample import load_sample
-from semicontour._training.recipe import Recipe, Stage
+from semicontour._training.recipe import Networks, Recipe, Stage
 
 if __name__ == "__main__":
     path = Path(__file__).with_name(f"version-{VERSION}.semicontour")
     sample = load_sample("nuclei")
-    # Three colours, two stages and two scales, so that every part of prediction is pinned.
+    # Three colours and two networks, stages and scales, so that all of prediction is pinned.
     images = [np.dstack([a, np.sqrt(a), a.max() - a]).astype(np.float32) for a in sample.images]
     recipe = Recipe(
-        stages=(Stage(3, 3000, 1), Stage(3, 3000, 2)),
+        networks=Networks(widths=(16, 16, 16), rounds=(150, 100)),
+        stages=(Stage(3, 1500, 1), Stage(3, 1500, 2)),
         growth=Growth(min_leaf=24),
         scales=(1.0, 1.5),
         n_views=40,
         n_taps=48,
-        self_training=False,
+        n_tiles=4,
     )
     model = SemiContour(preset=recipe, random_state=0).fit(images[:1], sample.paint[:1])
     image = images[-1][:112, :112]

@@ -116,6 +116,11 @@ DAMAGED = {
     "a leaf missing": lambda: with_array("stage1/patches.npy", lambda a: a[:-1]),
     "a huge scale": lambda: with_record(scale=1e6),
     "a threshold of NaN": lambda: with_record(threshold=float("nan")),
+    "a layer of another shape": lambda: with_array("network1/weights3.npy", lambda a: a[:, :, 1:]),
+    "a bias of NaN": lambda: with_array("network0/biases8.npy", setting(0, np.nan)),
+    "a width that fits no vector": lambda: with_record(networks=[[16, 16, 12]] * 2),
+    "a network missing": lambda: with_record(networks=[[16, 16, 16]] * 3),
+    "a pixel size of zero": lambda: with_record(pixel_size=0),
     "too many votes": lambda: with_stage(votes=999),
 }
 
@@ -124,6 +129,16 @@ DAMAGED = {
 def test_a_damaged_file_is_named(fault):
     with pytest.raises(InputError, match=r"cells\.semicontour is damaged"):
         read(DAMAGED[fault]())
+
+
+def test_weights_that_overflow_give_finite_maps():
+    contents = members()
+    for name in [name for name in contents if name.startswith("network0/weights")]:
+        huge = np.full_like(np.load(io.BytesIO(contents[name])), 10**6)
+        np.save(buffer := io.BytesIO(), huge)
+        contents[name] = buffer.getvalue()
+    with np.load(NEWEST.with_suffix(".npz")) as then:
+        assert np.isfinite(read(packed(contents)).hierarchy(then["image"]).contours).all()
 
 
 def test_a_newer_file_asks_for_an_update():
@@ -159,7 +174,11 @@ def damage(draw):
         draw(st.integers(0, 10**6)),
     )
     if kind == "record":
-        key = draw(st.sampled_from([*model_file.PLAIN, "stages", "version"]))
+        key = draw(
+            st.sampled_from(
+                [*model_file.PLAIN, "stages", "networks", "gains", "forest_share", "version"]
+            )
+        )
         return with_record(**{key: draw(JSON)})
     if kind == "stage":
         return with_stage(

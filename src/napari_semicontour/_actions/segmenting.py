@@ -133,8 +133,12 @@ def _summary(model: "SemiContour", done: Sequence[ImageItem], n_images: int) -> 
     sentences = [f"Segmented {len(done)} image{'s' * (len(done) != 1)}{rest}."]
     report = model.report_
     if done and report.quality is not None:
-        spread = " ({:.0%} to {:.0%})".format(*report.quality_range) if report.quality_range else ""
-        sentences.append(f"Estimated quality on the training folder: {report.quality:.0%}{spread}.")
+        if report.quality_range:
+            low, high = report.quality_range
+            estimate = f"the training folder: {report.quality:.0%} ({low:.0%} to {high:.0%})"
+        else:
+            estimate = f"your own outlines: {report.quality:.0%}; the folder is often worse"
+        sentences.append(f"Estimated quality on {estimate}.")
     warned = defaultdict(list)
     for image in done:
         if image.result and image.result.warning:

@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from semicontour._estimator import SemiContour
     from semicontour._inputs import Source
 
+NAMED = 5  # of the images that need a look, in a batch's summary
+
 
 def thin_contours_in(
     model: "SemiContour",
@@ -23,12 +25,15 @@ def thin_contours_in(
 ) -> NDArray[np.float32]:
     """Return the contours' crests in a window of the slice `index`, as in the whole image."""
     from semicontour._contours import predict_window, suppress
-    from semicontour._inputs import measure_levels, split_planes
+    from semicontour._inputs import split_planes
+    from semicontour._survey import survey_plane
 
     planes, stack = split_planes(image, model.model_.layout)
     plane = planes[np.ravel_multi_index(index, stack) if index else 0]
     workers = Workers(progress=progress)
-    maps = predict_window(model.model_, plane, measure_levels(plane), *window, workers)
+    survey = survey_plane(model.model_, plane, workers)
+    magnified = model.model_.magnified(survey.magnification)
+    maps = predict_window(magnified, plane, survey.levels, *window, workers)
     return suppress(maps.contours)
 
 
@@ -48,7 +53,8 @@ def segment_folder(
     from semicontour._large import predict_files
 
     batch = predict_files(model.model_, [folder], out, **options)
-    return " ".join([str(batch), *batch.notes]), [reason for _, reason in batch.failed]
+    looks = [f"Look at {path.name}: {why}." for path, why in batch.doubtful[:NAMED]]
+    return " ".join([str(batch), *batch.notes, *looks]), [reason for _, reason in batch.failed]
 
 
 def model_to_bytes(model: "SemiContour") -> bytes:

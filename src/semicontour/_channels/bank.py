@@ -1,9 +1,10 @@
-"""The channels that trees look at, one byte a pixel.
+"""The channels that trees look at, one byte a pixel. Their order is part of the model format.
 
-A stack of channels holds, in order: the colours, their gradients, the further channels that
-microscopy needs, the guide channels, which are made from the previous forest's output, and the
-learned channels.
+A stack holds, in order: the colours, their `GRADIENTS`, the `PER_COLOUR` channels of each colour,
+the `GUIDE` channels, which are made from the previous forest's output, and the learned channels.
 """
+
+from itertools import accumulate
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,18 +13,45 @@ from semicontour._channels import filters
 from semicontour._channels.filters import Bytes, Floats
 from semicontour._channels.learned import N_LEARNED
 
-N_GRADIENT = 10  # a magnitude and four orientations, at two scales
-N_FURTHER = 14  # for each colour
-N_GUIDE = 16
+
+def _table(**counts: int) -> dict[str, slice]:
+    """Give each name the next run of so many channels."""
+    ends = accumulate(counts.values())
+    return {name: slice(end - n, end) for (name, n), end in zip(counts.items(), ends, strict=True)}
+
+
+GRADIENTS = _table(fine=5, medium=5)  # each a magnitude and four orientations
+PER_COLOUR = _table(
+    fine=1,  # the colour, smoothed
+    medium=1,
+    fine_ridges=2,  # dark lines, then bright ones
+    medium_ridges=2,
+    contrast=2,  # against the surroundings, and how much those vary
+    evened_ridges=2,  # with the local contrast evened out
+    lines=4,  # short ones, in four directions
+)
+EDGES = ("fine_ridges", "medium_ridges", "evened_ridges", "lines")  # of those
+GUIDE = _table(
+    fine=5,  # the contours, and their gradient's orientations
+    medium=5,
+    coarse=1,
+    ridges=2,
+    objectness=3,  # sharp, medium and coarse
+)
+N_GRADIENT, N_PER_COLOUR = GRADIENTS["medium"].stop, PER_COLOUR["lines"].stop
+N_GUIDE = GUIDE["objectness"].stop
 GUIDES = slice(-N_GUIDE - N_LEARNED, -N_LEARNED)  # of a stack
 IMAGE_REACH = 34  # how far, in pixels, an image's channels look
 GUIDE_REACH = 14
 LINES = (((0, 2), (2, 0)), ((2, 2), (2, -1)), ((2, 0), (0, 2)), ((2, -2), (2, 1)))
+# Offsets and gains that fill a byte. Colours leave room below black, and blurred contours are low.
+COLOUR_BYTES = 40, 170
+SHARP_BYTES, MEDIUM_BYTES, COARSE_BYTES = (0, 255), (0, 400), (0, 600)
 
 
 def n_image_channels(n_colours: int) -> int:
     """Return how many channels `image_channels` makes."""
-    return n_colours * (1 + N_FURTHER) + N_GRADIENT
+    return n_colours * (1 + N_PER_COLOUR) + N_GRADIENT
 
 
 def n_channels(n_colours: int) -> int:
@@ -48,26 +76,30 @@ def image_channels(image: Floats, out: Bytes) -> None:
         fine = filters.smooth(plane, 1)
         medium = filters.smooth(fine, 2)
         coarse = filters.smooth(medium, 4)
-        filters.quantise(plane, 40, 170, out[c])
+        filters.quantise(plane, *COLOUR_BYTES, out[c])
         filters.add_gradient(fine, 1, tensors[0])
         filters.add_gradient(medium, 2, tensors[1])
 
-        further = out[n + N_GRADIENT + c * N_FURTHER :]
-        filters.quantise(fine, 40, 170, further[0])
-        filters.quantise(medium, 40, 170, further[1])
-        filters.ridges(fine, 1, further[2:4])
-        filters.ridges(medium, 2, further[4:6])
+        own = _named(out[n + N_GRADIENT + c * N_PER_COLOUR :], PER_COLOUR)
+        filters.quantise(fine, *COLOUR_BYTES, own["fine"][0])
+        filters.quantise(medium, *COLOUR_BYTES, own["medium"][0])
+        filters.ridges(fine, 1, own["fine_ridges"])
+        filters.ridges(medium, 2, own["medium_ridges"])
         spread = filters.distance(fine, coarse)
         for step in (1, 2, 4):
             spread = filters.smooth(spread, step)
-        filters.contrast(fine, filters.smooth(coarse, 8), spread, further[6:8])
+        filters.contrast(fine, filters.smooth(coarse, 8), spread, own["contrast"])
         # Faint lines matter as much as bright ones, so these see the local contrast evened out.
         evened = filters.even_out(fine, coarse, spread)
-        filters.ridges(evened, 1, further[8:10])
-        for (along, across), target in zip(LINES, further[10:], strict=False):
+        filters.ridges(evened, 1, own["evened_ridges"])
+        for (along, across), target in zip(LINES, own["lines"], strict=True):
             filters.line(evened, along, across, target)
-    filters.orient(tensors[0], out[n : n + 5])
-    filters.orient(tensors[1], out[n + 5 : n + 10])
+    for tensor, target in zip(tensors, _named(out[n:], GRADIENTS).values(), strict=True):
+        filters.orient(tensor, target)
+
+
+def _named(channels: Bytes, table: dict[str, slice]) -> dict[str, Bytes]:
+    return {name: channels[run] for name, run in table.items()}
 
 
 def guide_channels(maps: Floats, out: Bytes) -> None:
@@ -78,23 +110,26 @@ def guide_channels(maps: Floats, out: Bytes) -> None:
     contour, objectness = maps
     fine = filters.smooth(contour, 1)
     medium = filters.smooth(fine, 2)
-    for level, step, target in ((fine, 1, out[:5]), (medium, 2, out[5:10])):
+    own = _named(out, GUIDE)
+    for level, step, target in ((fine, 1, own["fine"]), (medium, 2, own["medium"])):
         tensor = np.zeros((3, *contour.shape), np.float32)
         filters.add_gradient(level, step, tensor)
         filters.orient(tensor, target)
-    filters.quantise(contour, 0, 255, out[0])
-    filters.quantise(medium, 0, 400, out[5])
-    filters.quantise(filters.smooth(medium, 4), 0, 600, out[10])
-    filters.ridges(fine, 1, out[11:13])
+    filters.quantise(contour, *SHARP_BYTES, own["fine"][0])  # in place of the magnitude
+    filters.quantise(medium, *MEDIUM_BYTES, own["medium"][0])
+    filters.quantise(filters.smooth(medium, 4), *COARSE_BYTES, own["coarse"][0])
+    filters.ridges(fine, 1, own["ridges"])
     blurred = filters.smooth(filters.smooth(objectness, 1), 2)
-    for i, level in enumerate((objectness, blurred, filters.smooth(blurred, 4))):
-        filters.quantise(level, 0, 255, out[13 + i])
+    levels = objectness, blurred, filters.smooth(blurred, 4)
+    for level, target in zip(levels, own["objectness"], strict=True):
+        filters.quantise(level, *SHARP_BYTES, target)
 
 
 def edge_channels(n_colours: int) -> NDArray[np.int64]:
     """Return the gradient, ridge and line channels, which show neither brightness nor colour."""
-    further = n_colours + N_GRADIENT + np.arange(n_colours)[:, None] * N_FURTHER
-    return np.r_[n_colours : n_colours + N_GRADIENT, (further + np.r_[2:6, 8:N_FURTHER]).ravel()]
+    starts = n_colours + N_GRADIENT + np.arange(n_colours)[:, None] * N_PER_COLOUR
+    edges = np.r_[*(PER_COLOUR[name] for name in EDGES)]
+    return np.r_[n_colours : n_colours + N_GRADIENT, (starts + edges).ravel()]
 
 
 def paper_channels(n_colours: int, guided: bool) -> NDArray[np.int64]:

@@ -82,6 +82,8 @@ def _run_to_files(out: Path, overwrite: bool) -> int:
             overwrite=overwrite,
             progress=progress,
         )
+    for path, why in batch.doubtful:
+        warn(f"Look at {path}: {why}.")
     for _, reason in batch.failed:
         warn(reason, kind="error")
     print(f"{batch}\nLook at the _overlay.png files in {out}. The sample is in {sample}.")

@@ -77,6 +77,8 @@ def run(args: Namespace) -> int:
             note(f"{what}: {name_some(paths)}.")
     for remark in batch.notes:
         note(remark)
+    for path, why in batch.doubtful:
+        warn(f"Look at {path}: {why}.")
     for _, reason in batch.failed:
         warn(reason, kind="error")
     print(f"{args.out}: {batch}")

@@ -10,13 +10,10 @@ from numpy.typing import NDArray
 from semicontour._channels import bank
 from semicontour._channels.filters import smooth
 from semicontour._channels.learned import LEARNED_REACH, fill_learned
-from semicontour._channels.resample import axis_taps, resample, scaled_length
-from semicontour._contours.maps import Maps, combine
 from semicontour._forest.forest import MAX_OFFSET, TOKEN, Forest
 from semicontour._forest.vote import Voters
-from semicontour._workers import SERIAL, Workers
+from semicontour._workers import Workers
 
-PAD = 32  # mirrored pixels around an image, so that its edge gets all its votes
 HAZE_REACH = 14
 
 
@@ -35,8 +32,7 @@ def run_cascade(
 ) -> NDArray[np.float32]:
     """Return the last forest's (2, h, w) contour and object maps of a (C, h, w) `image`.
 
-    Each forest but the first also sees channels made from the maps of the one before. The
-    outermost `PAD` pixels of the result are not valid.
+    Each forest but the first also sees channels made from the maps of the one before.
     """
     channels = np.zeros((bank.n_channels(len(image)), *image.shape[1:]), np.uint8)
     _fill(bank.image_channels, image, channels[: bank.GUIDES.start], bank.IMAGE_REACH, workers)
@@ -50,26 +46,6 @@ def run_cascade(
         if i + 1 < len(stages):
             _fill(bank.guide_channels, maps, channels[bank.GUIDES], bank.GUIDE_REACH, workers)
     return maps
-
-
-def predict_image(
-    stages: Sequence[Forest],
-    image: NDArray[np.float32],
-    scales: Sequence[float],
-    tiling: bool,
-    fineness: float = 1.0,
-) -> Maps:
-    """Return a small (C, h, w) `image`'s maps, averaged over `scales` and `fineness` as fine."""
-    results = []
-    for scale in scales:
-        lengths = [(n, scaled_length(n, scale)) for n in image.shape[1:]]
-        y, x = (axis_taps(slice(-PAD, m + PAD), scale, n) for n, m in lengths)
-        maps = run_cascade(stages, resample(image[:, y.span, x.span], y, x), SERIAL)[:, PAD:, PAD:]
-        y, x = (
-            axis_taps(slice(0, scaled_length(n, fineness)), fineness / scale, m) for n, m in lengths
-        )
-        results.append(resample(maps[:, y.span, x.span], y, x))
-    return combine(results, tiling, np.ones(results[0].shape[1:], bool))
 
 
 def _clear_haze(share: float, contours: NDArray[np.float32], out: NDArray[np.float32]) -> None:

@@ -8,14 +8,14 @@ from numpy.typing import NDArray
 
 from semicontour._channels.mixing import mix
 from semicontour._channels.resample import axis_taps, resample, scaled_length
-from semicontour._contours.cascade import PAD, reach, run_cascade
+from semicontour._contours.detection import PAD, detect, padded, reach
 from semicontour._contours.maps import Maps, combine
-from semicontour._forest.vote import PERIOD
 from semicontour._inputs import NORMALISE_REACH, Levels, Plane, normalise
-from semicontour._model import Model
+from semicontour._model import Detector, Model
 from semicontour._workers import Workers
 
 BLOCK = 3300  # the longest side that is predicted at once, which bounds the channels' memory
+NETWORK_BLOCK = 2300  # the same with networks, whose feature maps take more
 
 
 def predict_window(
@@ -26,7 +26,13 @@ def predict_window(
     if levels.blank:
         nothing = np.zeros([s.stop - s.start for s in window], np.float32)
         return Maps(nothing, nothing, (nothing,), np.ones(nothing.shape, bool))
-    side = max(256, int(BLOCK / max(1, model.scale * max(model.scales))))
+    side = max(
+        256,
+        int(
+            (NETWORK_BLOCK if model.detector.networks else BLOCK)
+            / max(1, model.scale * max(model.scales))
+        ),
+    )
     blocks = list(product(*(_divide(s, side) for s in window)))
     if len(blocks) == 1:
         return _predict_block(model, plane, levels, window, workers)
@@ -34,6 +40,7 @@ def predict_window(
     contours, objectness = np.empty((2, *shape), np.float32)
     by_scale = np.empty((len(model.scales), *shape), np.float32)
     valid = np.empty(shape, bool)
+    shapes = np.empty((2, *shape), np.float32) if model.detector.networks else None
     for block in blocks:
         maps, at = (
             _predict_block(model, plane, levels, block, workers),
@@ -41,7 +48,9 @@ def predict_window(
         )
         contours[at], objectness[at], valid[at] = maps.contours, maps.objectness, maps.valid
         by_scale[:, *at] = maps.by_scale
-    return Maps(contours, objectness, tuple(by_scale), valid)
+        if shapes is not None:
+            shapes[:, *at] = maps.shapes
+    return Maps(contours, objectness, tuple(by_scale), valid, shapes)
 
 
 def _predict_block(
@@ -49,18 +58,18 @@ def _predict_block(
 ) -> Maps:
     scales = [model.scale * relative for relative in model.scales]
     plans = [
-        [_Axis(s, n, scale, reach(model.stages)) for s, n in zip(window, plane.shape, strict=True)]
+        [_Axis(s, n, scale, model.detector) for s, n in zip(window, plane.shape, strict=True)]
         for scale in scales
     ]
     needed = [_hull([window[i], *(plan[i].down.span for plan in plans)]) for i in range(2)]
     image, valid = read_colours(plane, levels, model.mixing, *needed)
     results = []
-    for y, x in plans:
+    for scale, (y, x) in zip(scales, plans, strict=True):
         source = image[:, _within(y.down.span, needed[0]), _within(x.down.span, needed[1])]
-        maps = run_cascade(model.stages, resample(source, y.down, x.down, workers), workers)
+        maps = detect(model.detector, resample(source, y.down, x.down, workers), scale, workers)
         maps = maps[:, _within(y.up.span, y.working), _within(x.up.span, x.working)]
         results.append(resample(maps, y.up, x.up, workers))
-    return combine(results, model.tiling, valid[*map(_within, window, needed)])
+    return combine(results, model.confluent, valid[*map(_within, window, needed)])
 
 
 def read_colours(
@@ -79,12 +88,12 @@ def read_colours(
 class _Axis:
     """Along one axis, the way from a window of the image to the working scale and back."""
 
-    def __init__(self, window: slice, length: int, scale: float, halo: int) -> None:
+    def __init__(self, window: slice, length: int, scale: float, detector: Detector) -> None:
         scaled = scaled_length(length, scale)
         self.up = axis_taps(window, 1 / scale, scaled)
-        # Starting on the voting period keeps each token with the trees it has in the whole image.
-        start = max(-PAD, (self.up.span.start - halo) // PERIOD * PERIOD)
-        self.working = slice(start, min(scaled + PAD, self.up.span.stop + halo))
+        start, stop, halo = self.up.span.start, self.up.span.stop, reach(detector)
+        wide = slice(max(-PAD, start - halo), min(scaled + PAD, stop + halo))
+        self.working = padded(detector, wide)
         self.down = axis_taps(self.working, scale, length)
 
 

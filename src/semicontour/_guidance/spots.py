@@ -14,7 +14,7 @@ from scipy import ndimage as ndi
 from skimage.measure import label
 
 from semicontour._errors import InputError
-from semicontour._hierarchy.hierarchy import IS_OBJECT, Hierarchy, Regions
+from semicontour._hierarchy.hierarchy import Hierarchy, Regions
 from semicontour._hierarchy.merging import cut_tree, sum_upwards
 from semicontour._jit import kernel
 from semicontour._paint_terms import BACKGROUND
@@ -82,12 +82,10 @@ def score_near_misses(regions: Regions, cut: float, object_size: float) -> NDArr
 
     A region lasts long if its outline is much stronger than any contour within it.
     """
-    born = np.r_[np.zeros(len(regions.heights) + 1), regions.heights]
-    merged = np.ones(len(born))
-    merged[regions.children] = regions.heights[:, None]
+    born, merged = regions.lifetimes()
     lifetime = np.log(np.clip(merged / np.maximum(born, max(FAINTEST * cut, 1e-3)), 1, math.e))
 
-    found = (born <= cut) & (merged > cut) & (regions.objectness > IS_OBJECT)
+    found = (born <= cut) & (merged > cut) & (regions.objectness > regions.least_objectness)
     rival = _rival_areas(regions.children, regions.heights <= cut, regions.area * found)
     missed = 2 * np.minimum(rival, regions.area) < np.maximum(rival, regions.area)
     least, most = np.pi / 4 * object_size**2 * np.array(AREAS)

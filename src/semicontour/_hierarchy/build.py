@@ -5,25 +5,57 @@ from numpy.typing import NDArray
 
 from semicontour._channels.filters import smooth
 from semicontour._contours import Maps
+from semicontour._hierarchy.assessment import Assessment
 from semicontour._hierarchy.basins import find_basins
+from semicontour._hierarchy.confidence import LEAST_JUDGED, gather_evidence, weigh_evidence
 from semicontour._hierarchy.graph import AREA, FRAME, LENGTH, OBJECT, STRENGTH, Graph, build_graph
-from semicontour._hierarchy.hierarchy import Hierarchy, Regions
-from semicontour._hierarchy.merging import joining_heights, merge_regions, sum_upwards
+from semicontour._hierarchy.hierarchy import IS_OBJECT, Hierarchy, Regions
+from semicontour._hierarchy.merging import (
+    BY_SHAPE,
+    BY_SIZE,
+    PLAIN,
+    Rule,
+    joining_heights,
+    merge_regions,
+    sum_upwards,
+)
 from semicontour._model import Model
 from semicontour._workers import SERIAL, Workers
 
-SPECK = 0.1  # of a typical object's area
+NETWORK_CUT = 0.35  # the networks' default cut, which their gains make right for any kind of paint
+NETWORK_OBJECT = 0.63  # the least objectness of an object; their gains bring clear ones to 0.85
 
 
-def build_hierarchy(model: Model, maps: Maps, workers: Workers) -> Hierarchy:
-    """Return the hierarchy of one plane's `maps`."""
-    regions = build_regions(maps, model.object_size, model.plain_merging, workers)
-    return Hierarchy([regions], maps.contours, maps.objectness, model.threshold)
+def build_hierarchy(model: Model, maps: Maps, workers: Workers, unlike: bool = False) -> Hierarchy:
+    """Return the hierarchy of one plane's `maps`; it may be `unlike` the painted images."""
+    graph, regions = build_graph_and_regions(maps, model.object_size, model.plain_merging, workers)
+    assessment = assess(graph, regions, model.threshold, model.object_size, maps.shapes is not None)
+    if assessment.n_objects:
+        assessment = assessment._replace(n_parts=1, n_unlike=int(unlike))
+    quality = model.report.quality
+    return Hierarchy(
+        [regions], maps.contours, maps.objectness, model.threshold, assessment, quality
+    )
 
 
-def build_regions(
+def assess(
+    graph: Graph, regions: Regions, cut: float, object_size: float, judge: bool
+) -> Assessment:
+    """Count the objects of a `cut`, and `judge` them if the maps came from networks."""
+    objects = regions.objects(cut)
+    judged = objects[judge & (regions.area[objects] > LEAST_JUDGED * np.pi / 4 * object_size**2)]
+    n_right = weigh_evidence(gather_evidence(regions, graph, cut, judged)).sum() if judge else 0
+    return Assessment(len(objects), len(judged), float(n_right))
+
+
+def build_regions(maps: Maps, object_size: float, plain: bool) -> Regions:
+    """Return the regions of `build_graph_and_regions`."""
+    return build_graph_and_regions(maps, object_size, plain)[1]
+
+
+def build_graph_and_regions(
     maps: Maps, object_size: float, plain: bool, workers: Workers = SERIAL
-) -> Regions:
+) -> tuple[Graph, Regions]:
     """Merge the basins of the mean contour map; if `plain`, by their borders' mean alone.
 
     With several scales, each first gets a hierarchy of its own over those same basins, and a
@@ -34,22 +66,23 @@ def build_regions(
 
     def graph_of(contours: NDArray[np.float32]) -> Graph:
         walled = contours if maps.valid.all() else np.where(maps.valid, contours, np.float32(1))
-        return build_graph(basins, n, walled, maps.objectness, workers)
+        return build_graph(basins, n, walled, maps.objectness, maps.shapes, workers)
 
     graph = graph_of(maps.contours)
     if len(maps.by_scale) > 1:
         heights = np.mean(workers.map(_removal_heights, [*map(graph_of, maps.by_scale)]), 0)
         graph.borders[:, STRENGTH] = heights * graph.borders[:, LENGTH]
-    speck = 0.0 if plain else SPECK * np.pi / 4 * object_size**2
-    return workers.run(lambda: _merge_basins(basins, graph, speck))
+    rule = Rule(PLAIN if plain else BY_SIZE if maps.shapes is None else BY_SHAPE, object_size)
+    return graph, workers.run(lambda: _merge_basins(basins, graph, rule))
 
 
 def _removal_heights(graph: Graph) -> NDArray[np.float64]:
-    return joining_heights(*merge_regions(graph, 0.0), graph.ends)
+    return joining_heights(*merge_regions(graph, Rule()), graph.ends)
 
 
-def _merge_basins(basins: NDArray[np.int32], graph: Graph, speck: float) -> Regions:
-    tree = merge_regions(graph, speck)
+def _merge_basins(basins: NDArray[np.int32], graph: Graph, rule: Rule) -> Regions:
+    tree = merge_regions(graph, rule)
     sums = sum_upwards(tree.children, graph.regions)
     area = sums[:, AREA]
-    return Regions(basins, *tree, area, sums[:, OBJECT] / area, sums[:, FRAME] > 0)
+    least = NETWORK_OBJECT if rule.kind == BY_SHAPE else IS_OBJECT
+    return Regions(basins, *tree, area, sums[:, OBJECT] / area, sums[:, FRAME] > 0, least)

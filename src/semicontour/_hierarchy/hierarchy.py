@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from semicontour._errors import InputError
+from semicontour._hierarchy.assessment import Assessment, add_up
 from semicontour._hierarchy.merging import cut_tree, joining_heights
 
 IS_OBJECT = 0.55  # a little over a half, since tokens are drawn mostly from around objects
@@ -21,19 +22,31 @@ class Regions(NamedTuple):
     area: NDArray[np.float64]  # (2 n - 1,)
     objectness: NDArray[np.float64]  # (2 n - 1,), the mean
     on_edge: NDArray[np.bool_]  # (2 n - 1,)
+    least_objectness: float = IS_OBJECT  # of an object
 
     def top(self, threshold: float) -> NDArray[np.int32]:
         """Return each basin's region in a cut."""
         return cut_tree(self.children, self.heights <= threshold)
+
+    def objects(self, threshold: float) -> NDArray[np.int32]:
+        """Return the regions that are objects in a cut."""
+        regions = np.unique(self.top(threshold))
+        return regions[self.objectness[regions] > self.least_objectness]
+
+    def lifetimes(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """Return the cuts at which each region forms, and at which it is merged into another."""
+        formed = np.r_[np.zeros(len(self.heights) + 1), self.heights]
+        merged = np.ones(len(formed))
+        merged[self.children] = self.heights[:, None]
+        return formed, merged
 
     def number(self, threshold: float, min_size: float, drop_edge: bool) -> NDArray[np.int32]:
         """Return each basin's object in a cut, counted from 1, or 0 for background."""
         top = self.top(threshold)
         kept = np.zeros(len(self.area), bool)
         kept[top] = True
-        kept &= (
-            (self.objectness > IS_OBJECT) & (self.area >= min_size) & ~(self.on_edge & drop_edge)
-        )
+        kept &= (self.objectness > self.least_objectness) & (self.area >= min_size)
+        kept &= ~(self.on_edge & drop_edge)
         return (np.cumsum(kept, dtype=np.int32) * kept)[top]
 
 
@@ -62,13 +75,16 @@ class Hierarchy:
         contours: NDArray[np.float32],
         objectness: NDArray[np.float32],
         threshold: float,
+        assessment: Assessment | None = None,
+        quality: float | None = None,
     ) -> None:
         self._planes = planes
         self.contours = contours
         self.objectness = objectness
         self.threshold = threshold
-        self.confidence: float | None = None
-        self.warning = ""
+        self._assessment, self._quality = assessment or Assessment(), quality
+        self.confidence = self._assessment.confidence
+        self.warning = assessment.warning(quality) if assessment else ""
 
     def cut(
         self, threshold: float | None = None, *, min_size: float = 0, drop_edge: bool = False
@@ -129,4 +145,6 @@ class Hierarchy:
             np.reshape([one.contours for one in slices], shape),
             np.reshape([one.objectness for one in slices], shape),
             slices[0].threshold,
+            add_up(one._assessment for one in slices),
+            slices[0]._quality,
         )

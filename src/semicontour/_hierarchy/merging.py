@@ -6,8 +6,36 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from semicontour._hierarchy.graph import AREA, LENGTH, OBJECT, STRENGTH, Graph
+from semicontour._hierarchy.graph import (
+    AREA,
+    DEPTH,
+    LENGTH,
+    LOG_SIZE,
+    OBJECT,
+    RIM_DEPTH,
+    STRENGTH,
+    Graph,
+)
 from semicontour._jit import kernel
+
+# How a border's mean contour is corrected. The values scored best on the microscopy tasks.
+PLAIN, BY_SIZE, BY_SHAPE = range(3)  # not at all; for the forests' maps; for the networks' maps
+SPECK_POWER = 0.6  # how hard a border is weakened as the smaller region shrinks to a speck
+HUG_POWER = 0.2  # and as it grows long beside that region: most false objects are slivers
+USUAL_HUG = 1.5  # a border's length over the root of the smaller region's area
+SPECK, STEP_WEIGHT = 0.1, 0.06  # BY_SIZE: of a typical object's area; of the step in objectness
+SHAPED_SPECK, SHAPED_STEP_WEIGHT = 0.2, 0.4  # the same for BY_SHAPE, where the step is cubed
+OWN_SIZE = 0.6  # in the size that a region should have, the size map's weight against the typical
+DIP_WEIGHT = 0.15  # of the dip in depth between two regions, as evidence beside the contour
+CORE_DEPTH, CORE_POWER = 0.4, 0.3  # a shallower region is only the rim of an object
+LEAST_DEPTH = 0.02  # keeps the dip finite
+
+
+class Rule(NamedTuple):
+    """How borders are judged."""
+
+    kind: int = PLAIN
+    object_size: float = 1.0  # the typical diameter in pixels
 
 
 class MergeTree(NamedTuple):
@@ -17,9 +45,10 @@ class MergeTree(NamedTuple):
     heights: NDArray[np.float64]  # (n - 1,), never falling
 
 
-def merge_regions(graph: Graph, speck: float) -> MergeTree:
+def merge_regions(graph: Graph, rule: Rule) -> MergeTree:
     """Merge a connected graph's regions in the order of `border_strength`."""
-    return MergeTree(*_merge(graph.ends.copy(), graph.borders.copy(), graph.regions.copy(), speck))
+    rule = Rule(int(rule.kind), float(rule.object_size))
+    return MergeTree(*_merge(graph.ends.copy(), graph.borders.copy(), graph.regions.copy(), rule))
 
 
 @kernel
@@ -28,28 +57,38 @@ def border_strength(
     ends: NDArray[np.int32],
     borders: NDArray[np.float64],
     regions: NDArray[np.float64],
-    speck: float,
+    rule: Rule,
 ) -> float:
     """Return the mean contour along border `e`, corrected for how the two regions look.
 
-    It is weakened if the smaller one is hardly more than a `speck` or hugs the other for a long
-    way, and strengthened between object and background. With no `speck`, it is the plain mean.
+    It is weakened if the smaller one is hardly more than a speck or hugs the other for a long
+    way, and strengthened between object and background.
     """
     a, b = ends[e, 0], ends[e, 1]
-    mean, smaller = (
-        borders[e, STRENGTH] / borders[e, LENGTH],
-        min(regions[a, AREA], regions[b, AREA]),
-    )
-    if speck == 0:
+    if regions[a, AREA] > regions[b, AREA]:
+        a, b = b, a
+    mean, smaller = borders[e, STRENGTH] / borders[e, LENGTH], regions[a, AREA]
+    if rule.kind == PLAIN:
         return mean
-    hug = borders[e, LENGTH] / np.sqrt(smaller) / 1.5
-    step = abs(regions[a, OBJECT] / regions[a, AREA] - regions[b, OBJECT] / regions[b, AREA])
-    return min(mean * (smaller / (smaller + speck)) ** 0.6 * hug**-0.2 + 0.06 * step, 1.0)
+    step = abs(regions[a, OBJECT] / smaller - regions[b, OBJECT] / regions[b, AREA])
+    if rule.kind == BY_SIZE:
+        speck, bonus = SPECK * np.pi / 4 * rule.object_size**2, STEP_WEIGHT * step
+    else:
+        size = 2 ** (OWN_SIZE * regions[a, LOG_SIZE] / smaller) * rule.object_size ** (1 - OWN_SIZE)
+        speck, bonus = SHAPED_SPECK * np.pi / 4 * size**2, SHAPED_STEP_WEIGHT * step**3
+        depth = LEAST_DEPTH + min(
+            regions[a, DEPTH] / (regions[a, OBJECT] + 1e-6),
+            regions[b, DEPTH] / (regions[b, OBJECT] + 1e-6),
+        )
+        dip = max(0.0, 1 - borders[e, RIM_DEPTH] / borders[e, LENGTH] / depth)
+        mean = (mean + DIP_WEIGHT * (dip - mean)) * min(1.0, depth / CORE_DEPTH) ** CORE_POWER
+    hug = borders[e, LENGTH] / np.sqrt(smaller) / USUAL_HUG
+    return min(mean * (smaller / (smaller + speck)) ** SPECK_POWER * hug**-HUG_POWER + bonus, 1.0)
 
 
 @kernel
 def _merge(
-    ends: NDArray[np.int32], sums: NDArray[np.float64], regions: NDArray[np.float64], speck: float
+    ends: NDArray[np.int32], sums: NDArray[np.float64], regions: NDArray[np.float64], rule: Rule
 ) -> tuple[NDArray[np.int32], NDArray[np.float64]]:
     n = len(regions)
     children, heights = np.empty((n - 1, 2), np.int32), np.empty(n - 1)
@@ -63,14 +102,14 @@ def _merge(
             region = ends[e, side]
             following[2 * e + side], first[region] = first[region], 2 * e + side
             degree[region] += 1
-    queue = [(border_strength(e, ends, sums, regions, speck), e) for e in range(len(ends))]
+    queue = [(border_strength(e, ends, sums, regions, rule), e) for e in range(len(ends))]
     heapq.heapify(queue)
     alive, height = np.ones(len(ends), np.bool_), 0.0
     for i in range(n - 1):
         while True:
             queued, e = heapq.heappop(queue)
             if alive[e]:
-                strength = border_strength(e, ends, sums, regions, speck)
+                strength = border_strength(e, ends, sums, regions, rule)
                 if not strength > queued:  # written so, a NaN cannot loop for ever
                     break
                 heapq.heappush(queue, (strength, e))  # its regions have grown since
@@ -79,7 +118,7 @@ def _merge(
             kept, gone = gone, kept
         alive[e], height = False, max(height, strength)
         children[i, 0], children[i, 1], heights[i] = node[kept], node[gone], height
-        for k in (AREA, OBJECT):
+        for k in range(regions.shape[1]):
             regions[kept, k] += regions[gone, k]
         node[kept] = n + i
         while first[gone] >= 0:
@@ -93,7 +132,7 @@ def _merge(
                 twin, alive[e] = between[key], False
                 for k in range(sums.shape[1]):
                     sums[twin, k] += sums[e, k]
-                heapq.heappush(queue, (border_strength(twin, ends, sums, regions, speck), twin))
+                heapq.heappush(queue, (border_strength(twin, ends, sums, regions, rule), twin))
             else:
                 between[key], ends[e, side] = e, kept
                 following[half], first[kept] = first[kept], half

@@ -30,11 +30,13 @@ class Batch:
     failed: list[tuple[Path, str]] = field(default_factory=list)  # with a message that names them
     companions: list[Path] = field(default_factory=list)  # another input's paint or results
     notes: list[str] = field(default_factory=list)  # on what else was passed over, or joined
+    doubtful: list[tuple[Path, str]] = field(default_factory=list)  # written, but need a look
 
     def __str__(self) -> str:
         remarks: dict[str, list[Any]] = {
             "skipped, as outputs of their names exist": self.skipped,
             "failed": self.failed,
+            "to look at": self.doubtful,
             "left out as paint or results": self.companions,
         }
         done = f"{len(self.written)} image{'s' * (len(self.written) != 1)} done"
@@ -109,6 +111,14 @@ def predict_files(
                 batch.notes.append(f"{plate_table} was kept, though some of its fields are new.")
         batch.written = [job.path for job in jobs.values() if job.problem is None]
         batch.failed = [(job.path, job.problem) for job in jobs.values() if job.problem]
+        for job in jobs.values():
+            if job.problem is None and any(job.arrays()):
+                assessment = job.prediction.assessment
+                if warning := assessment.warning(model.report.quality):
+                    sure = assessment.confidence
+                    batch.doubtful.append(
+                        (job.path, warning + (f" (confidence {sure:.2f})" if sure else ""))
+                    )
         return batch
 
     def start(jobs: list[_Job]) -> Iterator[tuple[_Job, Any]]:

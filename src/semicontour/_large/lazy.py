@@ -14,10 +14,11 @@ from dask.base import is_dask_collection
 from numpy.typing import NDArray
 
 from semicontour._contours import predict_window
-from semicontour._inputs import Levels, Plane, Source, measure_levels, split_planes
+from semicontour._inputs import Plane, Source, split_planes
 from semicontour._large.seams import Numbering, Piece, Window, number_objects
 from semicontour._large.tiles import Cut, predict_tile, tile_spans
 from semicontour._model import Model
+from semicontour._survey import Survey, survey_plane
 from semicontour._workers import SERIAL
 
 Key = tuple[Any, ...]
@@ -73,7 +74,8 @@ class _Graph:
         self._name, self._token = name, uuid4().hex
         self._tasks: dict[Key, Any] = {self.key("model"): model}
         for plane in self.planes:
-            self.add(self.key("levels", *plane.index), partial(measure_levels, plane))
+            survey = partial(survey_plane, plane=plane)
+            self.add(self.key("survey", *plane.index), survey, self.key("model"))
 
     def key(self, kind: str, *index: int) -> Key:
         return (f"{kind}-{self._token}", *index)
@@ -83,7 +85,7 @@ class _Graph:
         return key
 
     def inputs(self, plane: Plane) -> tuple[Key, Key]:
-        return self.key("model"), self.key("levels", *plane.index)
+        return self.key("model"), self.key("survey", *plane.index)
 
     def chunks(self, plane: Plane) -> Iterator[tuple[Key, Window]]:
         for (i, rows), (j, cols) in product(*map(enumerate, self._spans)):
@@ -116,13 +118,14 @@ def _read_in_place(source: Source) -> Source:
     return replace(source, data=_InPlace(source.data))
 
 
-def _contours(plane: Plane, window: Window, model: Model, levels: Levels) -> NDArray[np.float32]:
-    contours = predict_window(model, plane, levels, *window, SERIAL).contours
+def _contours(plane: Plane, window: Window, model: Model, survey: Survey) -> NDArray[np.float32]:
+    model = model.magnified(survey.magnification)
+    contours = predict_window(model, plane, survey.levels, *window, SERIAL).contours
     return np.array(contours, ndmin=len(plane.index) + 2)
 
 
-def _piece(plane: Plane, window: Window, cut: Cut, model: Model, levels: Levels) -> Piece:
-    return predict_tile(model, plane, levels, window, cut, SERIAL).piece
+def _piece(plane: Plane, window: Window, cut: Cut, model: Model, survey: Survey) -> Piece:
+    return predict_tile(model, plane, survey, window, cut, SERIAL).piece
 
 
 def _number(cut: Cut, pieces: list[Piece], before: Numbering | None) -> Numbering:

@@ -9,12 +9,14 @@ import numpy as np
 from dask.delayed import delayed
 
 from semicontour._files import Geometry
-from semicontour._inputs import Layout, measure_levels, split_planes
+from semicontour._hierarchy.assessment import Assessment, add_up
+from semicontour._inputs import Layout, split_planes
 from semicontour._large.canvas import canvas
 from semicontour._large.runner import Runner, opaque
 from semicontour._large.seams import Numbering, Piece, number_objects
 from semicontour._large.tiles import Cut, TileResult, predict_tile, tile_windows
 from semicontour._objects import link_slices
+from semicontour._survey import survey_plane
 
 PREDICTING = 0.95  # the share of an image's time that passes before its objects are written
 
@@ -29,17 +31,18 @@ class Prediction:
         self._n_tiles = len(self.planes) * len(self._windows)
         self._geometry = getattr(source, "geometry", Geometry())
         self._cut, self._link, self._runner = cut, link and bool(stack), runner
+        self.assessment = Assessment()  # of the tiles that were saved
 
     def start(self, shared_model: Any, n_images: int = 1) -> Iterator[Any]:
         """Start a tile each time the next is asked for, and yield its future."""
         runner, cut = self._runner, opaque(self._cut)
         for plane in map(opaque, self.planes):
-            levels = delayed(measure_levels)(plane)
+            survey = delayed(survey_plane)(shared_model, plane)
             if len(self._windows) > 1:
-                levels = opaque(runner.result(runner.start(levels)))
+                survey = opaque(runner.result(runner.start(survey)))
             for window in self._windows:
                 workers = opaque(runner.workers(n_images * self._n_tiles))
-                task = delayed(predict_tile)(shared_model, plane, levels, window, cut, workers)
+                task = delayed(predict_tile)(shared_model, plane, survey, window, cut, workers)
                 yield runner.start(task)
 
     def save(
@@ -61,6 +64,7 @@ class Prediction:
                     if array is not None:
                         array[*plane.index, *window] = tile.contours
                     pieces.append(tile.piece)
+                    self.assessment = add_up([self.assessment, tile.assessment])
                     n_done += 1
                     report(PREDICTING * n_done / self._n_tiles)
                 cut = self._cut

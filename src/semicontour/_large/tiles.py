@@ -10,9 +10,11 @@ from numpy.typing import NDArray
 from semicontour._contours import predict_window
 from semicontour._errors import InputError
 from semicontour._hierarchy import build_hierarchy
-from semicontour._inputs import Levels, Plane
+from semicontour._hierarchy.assessment import Assessment
+from semicontour._inputs import Plane
 from semicontour._large.seams import Piece, Window, take_piece
 from semicontour._model import Model
+from semicontour._survey import Survey
 from semicontour._workers import Workers
 
 TILE = 2048  # a multiple of the side of the chunks that are written
@@ -36,10 +38,11 @@ class Cut:
 
 
 class TileResult(NamedTuple):
-    """What one run of the forests gives for one window."""
+    """What one run of the model gives for one window."""
 
     contours: NDArray[np.float32]
     piece: Piece
+    assessment: Assessment = Assessment()
 
 
 def tile_spans(length: int) -> list[slice]:
@@ -53,18 +56,20 @@ def tile_windows(shape: tuple[int, int]) -> list[Window]:
 
 
 def predict_tile(
-    model: Model, plane: Plane, levels: Levels, window: Window, cut: Cut, workers: Workers
+    model: Model, plane: Plane, survey: Survey, window: Window, cut: Cut, workers: Workers
 ) -> TileResult:
     """Predict and segment `window`, with a margin so that objects on its border are seen whole."""
+    model = model.magnified(survey.magnification)
     margin = min(max(math.ceil(MARGIN_OBJECTS * model.object_size), MIN_MARGIN), MAX_MARGIN)
     rows, cols = (
         slice(max(0, span.start - margin), min(length, span.stop + margin))
         for span, length in zip(window, plane.shape, strict=True)
     )
-    maps = predict_window(model, plane, levels, rows, cols, workers)
-    objects = build_hierarchy(model, maps, workers).cut(cut.threshold)
+    maps = predict_window(model, plane, survey.levels, rows, cols, workers)
+    tree = build_hierarchy(model, maps, workers, survey.unlike)
     y, x = (
         slice(span.start - wide.start, span.stop - wide.start)
         for span, wide in zip(window, (rows, cols), strict=True)
     )
-    return TileResult(maps.contours[y, x].copy(), take_piece(objects, (y, x)))
+    piece = take_piece(tree.cut(cut.threshold), (y, x))
+    return TileResult(maps.contours[y, x].copy(), piece, tree._assessment)

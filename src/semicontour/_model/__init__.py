@@ -1,6 +1,6 @@
 """What training learns, and the file that keeps it."""
 
-from semicontour._model.model import MAX_OBJECT_SIZE, Model
+from semicontour._model.model import MAX_OBJECT_SIZE, MAX_SCALE, Detector, Model
 from semicontour._model.report import Report
 
-__all__ = ["MAX_OBJECT_SIZE", "Model", "Report"]
+__all__ = ["MAX_OBJECT_SIZE", "MAX_SCALE", "Detector", "Model", "Report"]

@@ -7,17 +7,21 @@ from numpy.typing import NDArray
 
 from semicontour._channels import bank
 from semicontour._channels.learned import LEARNED_REACH, N_LEARNED, TAP_GROUP, Filters
+from semicontour._channels.look import look_length
 from semicontour._channels.mixing import MAX_COLOURS
 from semicontour._files.damage import require
 from semicontour._forest.forest import LEAF, MAX_OFFSET, TOKEN, Forest
 from semicontour._forest.vote import MAX_VOTES
-from semicontour._model.model import MAX_OBJECT_SIZE, Model
+from semicontour._model.model import MAX_OBJECT_SIZE, MAX_SCALE, Detector, Model
 from semicontour._model.report import Report
+from semicontour._network.unet import FOLDED, Network, layer_shapes
 
 MAX_STAGES = 4
 MAX_SCALES = 5
 MAX_DEPTH = 100
 MAX_TAPS = 4096
+MAX_NETWORKS, MAX_LEVELS, MAX_WIDTH = 4, 3, 256
+MAX_WEIGHT = 10**6
 
 
 def check_model(model: Model) -> None:
@@ -26,24 +30,56 @@ def check_model(model: Model) -> None:
     _check_array(model.mixing, "mixing", np.float32, (n_colours, model.layout.n_channels))
     require((np.abs(model.mixing) <= 1).all(), "mixing is out of range")
     _check_number(model.object_size, "object_size", 1, MAX_OBJECT_SIZE)
-    _check_number(model.scale, "scale", 1 / MAX_OBJECT_SIZE, 2)
+    _check_number(model.scale, "scale", 1 / MAX_OBJECT_SIZE, MAX_SCALE)
     _check_number(model.threshold, "threshold", 0, 1)
     _check_number(len(model.scales), "the number of scales", 1, MAX_SCALES)
     for scale in model.scales:
         _check_number(scale, "a scale", 0.25, 2)
     require(isinstance(model.plain_merging, bool), "bad plain_merging")
-    require(isinstance(model.tiling, bool) and isinstance(model.settings, dict), "bad settings")
+    require(isinstance(model.confluent, bool) and isinstance(model.settings, dict), "bad settings")
     _check_report(model.report)
-    for forest in model.stages:
+    if model.pixel_size is not None:
+        _check_number(model.pixel_size, "pixel_size", 1e-12, 1e12)
+    for look in model.looks:
+        require(len(look) == look_length(n_colours), "a look has the wrong length")
+        for value in look:
+            _check_number(value, "a look", -100, 100)
+    _check_detector(model.detector, n_colours)
+
+
+def check_widths(networks: Any) -> None:
+    """Raise ValueError unless `networks` lists the widths of networks that can be run together."""
+    require(len(networks) <= MAX_NETWORKS, "there are too many networks")
+    for widths in networks:
+        require(widths == networks[0] and 2 <= len(widths) <= MAX_LEVELS, "bad networks")
+        fits = (type(n) is int and 0 < n <= MAX_WIDTH and n % FOLDED == 0 for n in widths)
+        require(all(fits), "a network's width is out of range")
+
+
+def _check_network(network: Network) -> None:
+    check_widths([network.widths])
+    convolutions, projections = layer_shapes(network.widths)
+    shapes: list[tuple[int, ...]] = [(3, 3, *n) for n in convolutions]
+    shapes += [*(n[1:] for n in convolutions), (FOLDED,), *projections]
+    arrays = [*network.weights, *network.biases, *network.projections]
+    for array, shape in zip(arrays, shapes, strict=True):
+        _check_array(array, "a network's layer", np.float32, shape)
+        require(_within(array, -MAX_WEIGHT, MAX_WEIGHT), "a weight is out of range")
+
+
+def _check_detector(detector: Detector, n_colours: int) -> None:
+    _check_gains(detector.gains)
+    _check_number(detector.forest_share, "forest_share", 0, 1)
+    for network in detector.networks:
+        _check_network(network)
+    for forest in detector.stages:
         _check_forest(forest, bank.n_channels(n_colours))
         if forest.filters:
             _check_filters(forest.filters, bank.n_channels(n_colours) - N_LEARNED)
 
 
 def _check_forest(forest: Forest, n_channels: int) -> None:
-    require(len(forest.gains) == 2, "bad gains")
-    for gain in forest.gains:
-        _check_number(gain, "a gain", 0.01, 100)
+    _check_gains(forest.gains)
     _check_number(forest.haze, "haze", 0, 1)
     require(type(forest.n_votes) is int and 1 <= forest.n_votes <= MAX_VOTES, "bad n_votes")
     n = forest.left.size
@@ -66,6 +102,12 @@ def _check_forest(forest: Forest, n_channels: int) -> None:
     require(len(level) == 0, "a tree is too deep")
 
 
+def _check_gains(gains: tuple[float, float]) -> None:
+    require(len(gains) == 2, "bad gains")
+    for gain in gains:
+        _check_number(gain, "a gain", 0.01, 100)
+
+
 def _check_filters(filters: Filters, n_channels: int) -> None:
     n = filters.taps.size // 3
     require(0 < n <= MAX_TAPS and n % TAP_GROUP == 0, "the number of taps is out of range")
@@ -83,6 +125,9 @@ def _check_report(report: Report) -> None:
     require(all(isinstance(t, str) for t in (*pairs, *report.hints, *report.unlabeled)), "bad text")
     _check_number(report.object_size, "object_size", 1, MAX_OBJECT_SIZE)
     _check_number(0 if report.quality is None else report.quality, "quality", 0, 1)
+    require(report.quality_range is None or len(report.quality_range) == 2, "bad quality_range")
+    for end in report.quality_range or ():
+        _check_number(end, "quality_range", 0, 1)
     require(isinstance(report.unlabeled_helped, bool | None), "bad report")
 
 

@@ -17,15 +17,17 @@ from semicontour._files.atomic import atomic_path
 from semicontour._files.damage import BOUNDED_PACKINGS, DAMAGE, require
 from semicontour._forest.forest import ARRAYS, Forest
 from semicontour._inputs import Layout
-from semicontour._model.checks import MAX_STAGES, check_model
-from semicontour._model.model import Model
+from semicontour._model.checks import MAX_STAGES, check_model, check_widths
+from semicontour._model.model import Detector, Model
+from semicontour._model.old_versions import upgrade
 from semicontour._model.report import Report
+from semicontour._network.unet import Network, layer_shapes
 
-FORMAT, VERSION = "semicontour-model", 2
+FORMAT, VERSION = "semicontour-model", 3
 RECORD = "model.json"
 MAX_BYTES = 2**30  # unpacked
 MAX_RECORD_BYTES = 2**25
-PLAIN = [field.name for field in fields(Model) if field.name not in ("mixing", "stages")]
+PLAIN = [field.name for field in fields(Model) if field.name not in ("mixing", "detector")]
 
 
 def save_model(model: Model, path: str | os.PathLike[str]) -> None:
@@ -45,9 +47,14 @@ def load_model(path: str | os.PathLike[str]) -> Model:
 def write_model(model: Model, file: IO[bytes]) -> None:
     """Write `model` to an open file. Equal models give equal bytes."""
     record = {name: getattr(model, name) for name in PLAIN}
-    record |= {"format": FORMAT, "version": VERSION, "stages": [*map(_describe, model.stages)]}
+    stages, networks, gains, forest_share = model.detector
+    record |= {"format": FORMAT, "version": VERSION, "gains": gains, "forest_share": forest_share}
+    record |= {"stages": [*map(_describe, stages)], "networks": [one.widths for one in networks]}
     arrays = {"mixing": model.mixing}
-    for i, forest in enumerate(model.stages):
+    for i, network in enumerate(networks):
+        for name, layers in network._asdict().items():
+            arrays |= {f"network{i}/{name}{j}": array for j, array in enumerate(layers)}
+    for i, forest in enumerate(stages):
         arrays |= {f"stage{i}/{name}": getattr(forest, name) for name in ARRAYS}
         if forest.filters:
             arrays |= {f"stage{i}/{name}": a for name, a in forest.filters._asdict().items()}
@@ -65,7 +72,7 @@ def read_model(file: IO[bytes], name: str) -> Model:
         with zipfile.ZipFile(file) as archive:
             record = _read_record(archive)
             if record["version"] <= VERSION:
-                return _read_parts(archive, _upgrade(record))
+                return _read_parts(archive, upgrade(record))
     except DAMAGE as error:
         raise InputError(
             f"{name} is damaged, or is not a SemiContour model ({error}). "
@@ -80,14 +87,6 @@ def read_model(file: IO[bytes], name: str) -> Model:
 def _describe(forest: Forest) -> dict[str, Any]:
     filters = forest.filters is not None
     return {"votes": forest.n_votes, "filters": filters, "gains": forest.gains, "haze": forest.haze}
-
-
-def _upgrade(record: dict[str, Any]) -> dict[str, Any]:
-    """Return the record of an earlier version as this one would write it."""
-    if record["version"] == 1:
-        plain = {"filters": False, "gains": (1.0, 1.0), "haze": 0.0}
-        return record | {"stages": [{"votes": n_votes, **plain} for n_votes in record["votes"]]}
-    return record
 
 
 def _read_record(archive: zipfile.ZipFile) -> dict[str, Any]:
@@ -106,16 +105,22 @@ def _read_record(archive: zipfile.ZipFile) -> dict[str, Any]:
 
 def _read_parts(archive: zipfile.ZipFile, record: dict[str, Any]) -> Model:
     require(1 <= len(record["stages"]) <= MAX_STAGES, "the number of stages is out of range")
+    check_widths(record["networks"])
+    stages = tuple(_read_stage(archive, *stage) for stage in enumerate(record["stages"]))
+    networks = tuple(_read_network(archive, *one) for one in enumerate(record["networks"]))
     values = {name: record[name] for name in PLAIN}
     report = {**values["report"]}
     for pairs in ("paint", "left_out"):
         report[pairs] = [(name, text) for name, text in report[pairs]]
+    if report.get("quality_range") is not None:
+        report["quality_range"] = tuple(report["quality_range"])
     values |= {
         "layout": Layout(**values["layout"]),
         "report": Report(**report),
         "scales": tuple(values["scales"]),
         "mixing": _read_array(archive, "mixing"),
-        "stages": tuple(_read_stage(archive, *stage) for stage in enumerate(record["stages"])),
+        "looks": tuple(map(tuple, values["looks"])),
+        "detector": Detector(stages, networks, tuple(record["gains"]), record["forest_share"]),
     }
     model = Model(**values)
     check_model(model)
@@ -129,6 +134,15 @@ def _read_stage(archive: zipfile.ZipFile, i: int, stage: dict[str, Any]) -> Fore
     filters = Filters._make(read(Filters._fields)) if stage["filters"] else None
     plain = stage["votes"], filters, tuple(stage["gains"]), stage["haze"]
     return Forest._make([*read(ARRAYS), *plain])
+
+
+def _read_network(archive: zipfile.ZipFile, i: int, widths: list[int]) -> Network:
+    convolutions, projections = layer_shapes(widths)
+    counts = len(convolutions), len(convolutions) + 1, len(projections)
+    return Network._make(
+        tuple(_read_array(archive, f"network{i}/{name}{j}") for j in range(n))
+        for name, n in zip(Network._fields, counts, strict=True)
+    )
 
 
 def _read_array(archive: zipfile.ZipFile, name: str) -> NDArray[Any]:

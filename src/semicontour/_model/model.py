@@ -1,16 +1,28 @@
 """Everything that training learns and prediction needs."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from semicontour._channels.look import Looks
 from semicontour._forest.forest import Forest
 from semicontour._inputs import Layout
 from semicontour._model.report import Report
+from semicontour._network.unet import Network
 
 MAX_OBJECT_SIZE = 10_000  # pixels across
+MAX_SCALE = 4.0  # no image is enlarged by more
+
+
+class Detector(NamedTuple):
+    """What turns an image at the working scale into maps: networks, forests, or both."""
+
+    stages: tuple[Forest, ...] = ()  # Γ first; each sees the maps of the one before
+    networks: tuple[Network, ...] = ()  # their maps are averaged
+    gains: tuple[float, float] = (1.0, 1.0)  # multiply the networks' contour and object maps
+    forest_share: float = 1.0  # the last forest's weight in those two maps, against the networks'
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,12 +31,21 @@ class Model:
 
     layout: Layout
     mixing: NDArray[np.float32]  # (n_colours, n_channels)
-    object_size: float  # the painted objects' median diameter, in image pixels
+    object_size: float  # the objects' median diameter, in image pixels
     scale: float  # working pixels for each image pixel
     scales: tuple[float, ...]  # the multiples of `scale` that are predicted and averaged
-    stages: tuple[Forest, ...]  # Γ first
-    tiling: bool  # there is no background
+    detector: Detector
+    confluent: bool  # there is no background
     plain_merging: bool  # regions merge by their borders' mean contour alone, as in the paper
     threshold: float  # the default cut
     report: Report
     settings: dict[str, Any]  # the estimator's parameters
+    pixel_size: float | None = None  # in µm, of the images that `scale` is meant for
+    looks: Looks = ()  # of the painted images; see `describe_look`
+
+    def magnified(self, factor: float) -> "Model":
+        """Return the model for an image whose objects are `factor` times as wide."""
+        if factor == 1:
+            return self
+        scale = min(self.scale / factor, MAX_SCALE)
+        return replace(self, scale=scale, object_size=self.object_size * factor)

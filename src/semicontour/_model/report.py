@@ -20,14 +20,15 @@ class Report:
     object_size : float
         The typical object's diameter, in pixels.
     quality : float or None
-        Object F1 on held-out paint; None if too few objects are outlined to tell.
+        The object F1 to expect on the folder; None if there are too few objects to tell. The
+        quick and paper presets measure it on held-out outlines instead, which flatters them.
     unlabeled_helped : bool or None
-        Whether learning from unlabeled data did better on held-out paint. If False, it was left
-        out. None if that was not tested, or is too close to call.
+        Whether learning from unlabeled data did better on held-out paint. Only models from
+        earlier releases tested this, since a few outlines can seldom tell.
     hints : list of str
         What would improve the result.
     quality_range : (float, float) or None
-        Where the folder's object F1 probably lies.
+        Where the folder's object F1 probably lies; None unless `quality` speaks of the folder.
     """
 
     paint: list[tuple[str, str]]
@@ -41,13 +42,20 @@ class Report:
 
     def __str__(self) -> str:
         lines = []
-        if self.quality is not None:
-            lines.append(f"Estimated quality: {self.quality:.2f} (object F1 on held-out paint)")
+        if self.quality is not None and self.quality_range is not None:
+            low, high = self.quality_range
+            lines.append(
+                f"Estimated quality: {self.quality:.2f} "
+                f"(object F1 over the folder, probably {low:.2f} to {high:.2f})"
+            )
+        elif self.quality is not None:
+            lines.append(
+                f"Estimated quality: {self.quality:.2f} "
+                "(object F1 on held-out outlines; the rest of the folder is often worse)"
+            )
         if self.unlabeled_helped is not None:
             verdict = "helped" if self.unlabeled_helped else "did not help"
             lines.append(f"The unlabeled data {verdict} on held-out paint.")
-        elif self.unlabeled:
-            lines.append("The held-out paint does not show whether the unlabeled data helped.")
         lines.append(f"Objects are about {self.object_size:.0f} pixels across.")
         lines += [f"{name}: {summary}" for name, summary in self.paint]
         names = ", ".join(self.unlabeled[:LISTED]) or "none"

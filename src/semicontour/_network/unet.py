@@ -13,11 +13,14 @@ import numpy as np
 from semicontour._jit import kernel
 from semicontour._network import convolution, layers
 from semicontour._network.convolution import TILE, feature_maps
-from semicontour._network.simd import LANES, Floats, aligned_zeros, multiply
+from semicontour._network.simd import LANES, ROWS, Floats, aligned_zeros, multiply
 from semicontour._workers import Workers
 
 N_PLANES = 4  # the most colours that go in, and the maps that come out
 FOLDED = 4 * N_PLANES
+CONTOUR, OBJECT, DEPTH, SIZE = range(N_PLANES)  # the maps; see `Maps`
+USUAL_LOG_SIZE = 5  # added to the `SIZE` map, so that an untrained network says 32 pixels
+ROWS_AT_ONCE = 6  # of tiles; they are still in the cache when they are activated
 MID_GREY, INPUT_GAIN = 0.4, 3.0  # bring normalised pixels to about zero mean and unit spread
 
 
@@ -46,21 +49,21 @@ def period(n_levels: int) -> int:
 
 
 def reach(n_levels: int) -> int:
-    """Return how far from a window that starts on the `period` the image can matter to it.
+    """Return how far into a window its missing surroundings can change the result.
 
-    Rounding errors spread through a whole tile at each convolution, so this is several times what
-    the network can see.
+    Rounding errors spread through a whole tile at each convolution, so this is about three times
+    as far as the network can see.
     """
-    beyond = 0  # pixels of the level, on the way back from the output
-    for _ in range(n_levels - 1):
-        beyond = -(-_before_convolution(beyond) // 2)
+    changed = 0  # pixels of the level at hand
     for _ in range(n_levels):
-        beyond = 2 * _before_convolution(_before_convolution(beyond))
-    return beyond
+        changed = _after_convolution(_after_convolution(changed // 2))
+    for _ in range(n_levels - 1):
+        changed = _after_convolution(2 * changed)
+    return 2 * changed
 
 
-def _before_convolution(beyond: int) -> int:
-    return -(-beyond // TILE) * TILE + 1
+def _after_convolution(changed: int) -> int:
+    return (changed // TILE + 1) * TILE
 
 
 def apply_network(network: Network, image: Floats, workers: Workers) -> Floats:
@@ -95,17 +98,14 @@ def _convolve(maps: Floats, weights: Floats, bias: Floats, workers: Workers) -> 
 
     def fill(rows: tuple[int, int]) -> None:
         memory, across = convolution.scratch(widest), w // TILE
-        for row in range(*rows, _ROWS_AT_ONCE):
-            end = min(row + _ROWS_AT_ONCE, rows[1])
+        for row in range(*rows, ROWS_AT_ONCE):
+            end = min(row + ROWS_AT_ONCE, rows[1])
             convolution.convolve(maps, transformed, out, row * across, end * across, memory)
             layers.activate_rows(out, bias, row * TILE, end * TILE)
 
     n = workers.n_threads
     workers.map(fill, pairwise(h // TILE * i // n for i in range(n + 1)))
     return out
-
-
-_ROWS_AT_ONCE = 6  # of tiles; they are still in the cache when they are activated
 
 
 def _project(maps: Floats, projection: Floats) -> Floats:
@@ -118,7 +118,7 @@ def _project(maps: Floats, projection: Floats) -> Floats:
 def project(maps: Floats, projection: Floats, out: Floats) -> None:
     """Store ``maps @ projection``, for all but a few pixels of the frame's last row."""
     n_in, n_out = projection.shape
-    shape = maps.size // n_in // 8 * 8, n_in, n_out
+    shape = maps.size // n_in // ROWS * ROWS, n_in, n_out
     a, b, c = maps.reshape(-1), projection.reshape(-1), out.reshape(-1)
     multiply((a, 0, n_in, 1), (b, 0, n_out, 1), (c, 0, n_out, 1), shape, False)
 

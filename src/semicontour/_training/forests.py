@@ -35,9 +35,7 @@ def grow_cascade(
     stages: list[Forest] = []
     for stage in recipe.stages:
         if stages:
-            # A forest is nearly perfect on its own paint and on guessed labels. From those, the
-            # next would only learn to copy it.
-            views = views.painted()
+            # A forest is nearly perfect on its own paint, and the next would only learn to copy it.
             add_guides(views, [blind_to(stages[-1], fold) for fold in range(N_FOLDS)], workers)
         guides = stack[bank.GUIDES] if stages else stack[:0]
         filters = _add_learned(views, np.r_[for_filters, guides], recipe.n_taps, rng, workers)

@@ -7,13 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from semicontour._contours import Maps
-from semicontour._contours.cascade import predict_image
+from semicontour._contours.detection import predict_image
 from semicontour._forest.forest import Forest
+from semicontour._forest.tokens import FULL
 from semicontour._hierarchy.build import build_regions
 from semicontour._hierarchy.hierarchy import Regions
+from semicontour._model import Detector
 from semicontour._training.examples import Example
-from semicontour._training.folds import blind_to
-from semicontour._training.painted import Lesson
+from semicontour._training.folds import N_FOLDS, blind_to
+from semicontour._training.painted import TrainingSet
 from semicontour._training.recipe import Recipe
 from semicontour._workers import Workers
 
@@ -30,8 +32,6 @@ class Calibrated(NamedTuple):
     stages: tuple[Forest, ...]
     threshold: float
     quality: float | None  # object F1 on held-out paint
-    best: float  # and that at the best cut
-    n_objects: int  # that were tested
 
 
 class Trial(NamedTuple):
@@ -41,50 +41,65 @@ class Trial(NamedTuple):
     objects: NDArray[np.int32]
     known: NDArray[np.bool_]
     own: NDArray[np.bool_]
+    inside: NDArray[np.bool_]
+    object_size: float
 
 
 def calibrate(
-    stages: Sequence[Forest], lesson: Lesson, recipe: Recipe, workers: Workers
+    stages: Sequence[Forest], painted: TrainingSet, recipe: Recipe, workers: Workers
 ) -> Calibrated:
     """Segment painted places with the trees that are blind to them, at every threshold."""
-
-    def predict(job: tuple[Example, tuple[slice, slice]]) -> Trial:
-        example, crop = job
-        blind = [blind_to(forest, example.fold) for forest in stages]
-        image = example.image[:, *crop]
-        maps = predict_image(blind, image, recipe.scales, lesson.tiling, example.fineness)
-        top, left = (int(np.rint(s.start * example.fineness)) for s in crop)
-        own = np.zeros(example.known.shape, bool)
-        own[example.window] = True
-        labels = example.objects, example.known, own
-        return Trial(maps, *(_cut_out(one, top, left, maps.contours.shape) for one in labels))
-
-    trials = workers.map(predict, _crops(lesson.examples, recipe.n_checked))
+    by_fold = [Detector(tuple(blind_to(f, fold) for f in stages)) for fold in range(N_FOLDS)]
+    trials = _try(by_fold, painted, recipe.scales, recipe.n_checked, workers)
     gain = _objectness_gain(trials)
-
-    def count(trial: Trial) -> NDArray[np.int64]:
-        maps = trial.maps._replace(objectness=np.minimum(trial.maps.objectness * gain, 1))
-        regions = build_regions(maps, lesson.object_size, recipe.paper)
-        return count_matches(regions, trial.objects, trial.known, trial.own)
-
-    counts = workers.map(count, trials)
-    hits, found, true = sum(counts, np.zeros((3, len(THRESHOLDS))))
+    hits, found, true = _count(trials, gain, recipe.paper, workers)
     f1 = 2 * hits / np.maximum(found + true, 1)
     threshold = choose_cut(f1, true[0])
     quality = float(np.interp(threshold, THRESHOLDS, f1)) if true[0] >= FEWEST_OBJECTS else None
     last = stages[-1]
     stages = (*stages[:-1], last._replace(gains=(last.gains[0], last.gains[1] * gain)))
-    return Calibrated(stages, threshold, quality, float(f1.max()), int(true[0]))
+    return Calibrated(stages, threshold, quality)
 
 
-def is_better(new: Calibrated, old: Calibrated) -> bool | None:
-    """Tell whether `new` beats `old` on held-out paint; None if chance could explain the gap."""
-    if min(new.n_objects, old.n_objects) < FEWEST_OBJECTS:
-        return None
-    # The standard error of a share, after two hits and two misses more: it is then never zero.
-    share = ((new.best + old.best) / 2 * old.n_objects + 2) / (old.n_objects + 4)
-    error = np.sqrt(share * (1 - share) / old.n_objects)
-    return None if abs(new.best - old.best) <= error else new.best > old.best
+def count_on_paint(
+    detector: Detector, painted: TrainingSet, budget: int, workers: Workers
+) -> NDArray[np.float64]:
+    """Return `count_matches` for a `detector` on about `budget` working pixels of its own paint."""
+    return _count(_try([detector] * N_FOLDS, painted, [1.0], budget, workers), 1.0, False, workers)
+
+
+def _try(
+    by_fold: Sequence[Detector],
+    painted: TrainingSet,
+    scales: Sequence[float],
+    budget: int,
+    workers: Workers,
+) -> list[Trial]:
+    def predict(job: tuple[Example, tuple[slice, slice]]) -> Trial:
+        example, crop = job
+        detector, image = by_fold[example.fold], example.cut(*crop)
+        maps = predict_image(detector, image, scales, painted.confluent, example.label_scale)
+        top, left = (int(np.rint(s.start * example.label_scale)) for s in crop)
+        own = np.zeros(example.known.shape, bool)
+        own[example.window] = True
+        objects, known, own, inside = (
+            _cut_out(labels, top, left, maps.contours.shape)
+            for labels in (example.objects, example.known, own, example.inside == FULL)
+        )
+        size = painted.object_size * painted.scale * example.label_scale
+        return Trial(maps, objects, known, own, inside, size)
+
+    return workers.map(predict, _crops(painted.examples, budget))
+
+
+def _count(trials: list[Trial], gain: float, plain: bool, workers: Workers) -> NDArray[np.float64]:
+    def count(trial: Trial) -> NDArray[np.int64]:
+        maps = trial.maps._replace(objectness=np.minimum(trial.maps.objectness * gain, 1))
+        regions = build_regions(maps, trial.object_size, plain)
+        return count_matches(regions, trial.objects, trial.known, trial.own)
+
+    counts = workers.map(count, trials)
+    return np.asarray(np.sum([np.zeros((3, len(THRESHOLDS))), *counts], 0))
 
 
 def choose_cut(f1: NDArray[np.float64], n_objects: float) -> float:
@@ -104,7 +119,7 @@ def _objectness_gain(trials: list[Trial]) -> float:
 
     Presuming background lowers the objectness of true objects, by more the more there are.
     """
-    inside = [t.maps.objectness[t.own & (t.objects > 0)] for t in trials]
+    inside = [t.maps.objectness[t.own & t.inside] for t in trials]
     total, n = sum(float(values.sum()) for values in inside), sum(map(len, inside))
     return float(np.clip(OBJECT_LEVEL * n / total, 1, 3)) if total else 1.0
 
@@ -149,12 +164,10 @@ def _crops(examples: list[Example], budget: int) -> list[tuple[Example, tuple[sl
         if budget <= 0 or len(points[0]) == 0:
             continue
         spans = []
-        for along, window, length in zip(
-            points, example.window, example.image.shape[1:], strict=True
-        ):
+        for along, window, length in zip(points, example.window, example.shape, strict=True):
             low, middle, high = (
                 np.percentile(along, [0, 50, 100]) + window.start
-            ) / example.fineness
+            ) / example.label_scale
             start = int(max(0, low - 32, min(middle - CROP / 2, high + 32 - CROP)))
             spans.append(slice(start, int(min(length, high + 32, start + CROP))))
         rows, cols = spans

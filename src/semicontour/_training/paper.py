@@ -8,17 +8,18 @@ from numpy.typing import NDArray
 
 from semicontour._channels import bank
 from semicontour._contours import suppress
-from semicontour._contours.cascade import predict_image
+from semicontour._contours.detection import predict_image
 from semicontour._forest.forest import TOKEN, Forest, join
 from semicontour._forest.grow import grow_tree
 from semicontour._forest.tokens import Tokens
 from semicontour._forest.transfer import LabelTransfer
+from semicontour._model import Detector
 from semicontour._sparse import encode, learn_dictionary
 from semicontour._training.augment import palette
 from semicontour._training.examples import UNPAINTED, Example, make_example
 from semicontour._training.folds import N_FOLDS
 from semicontour._training.forests import add_guides, grow_forest
-from semicontour._training.painted import Lesson
+from semicontour._training.painted import TrainingSet
 from semicontour._training.recipe import Recipe
 from semicontour._training.unlabeled import Tile
 from semicontour._training.views import NEAR, Views, draw_tokens, make_views
@@ -31,22 +32,22 @@ SURE_CONTOUR, SURE_BACKGROUND = 90, 40  # percentiles of Γ's output on a tile
 
 
 def grow_paper_forests(
-    lesson: Lesson,
+    painted: TrainingSet,
     tiles: Sequence[Tile],
     recipe: Recipe,
     rng: np.random.Generator,
     workers: Workers,
-) -> tuple[Forest, Forest]:
+) -> tuple[Forest, ...]:
     """Follow sections 4 and 5 of the paper. Without `tiles`, both forests are supervised."""
-    n_colours, (first, second) = len(lesson.mixing), recipe.stages
-    palettes = [palette(example.image) for example in lesson.examples]
-    views = make_views([(lesson.examples, 1)], palettes, recipe, rng, workers)
+    n_colours, (first, second) = len(painted.mixing), recipe.stages
+    palettes = [palette(example.image) for example in painted.examples]
+    views = make_views([(painted.examples, 1)], palettes, recipe, rng, workers)
     gamma = grow_forest(views, bank.paper_channels(n_colours, False), first, recipe, rng, workers)
     usable = bank.paper_channels(n_colours, True)
 
     unlabeled = workers.map(partial(_confident, gamma), tiles)
     if unlabeled := [example for example in unlabeled if example.known.any()]:
-        views = make_views([(lesson.examples, 1), (unlabeled, 1)], palettes, recipe, rng, workers)
+        views = make_views([(painted.examples, 1), (unlabeled, 1)], palettes, recipe, rng, workers)
     add_guides(views, [gamma] * N_FOLDS, workers)
     if not unlabeled:
         return gamma, grow_forest(views, usable, second, recipe, rng, workers)
@@ -85,7 +86,7 @@ def token_vectors(tokens: Tokens, n_colours: int) -> NDArray[np.float32]:
 
 def _confident(gamma: Forest, tile: Tile) -> Example:
     """Mark where Γ is sure of a contour or of none. That places tokens; it does not label them."""
-    contours = predict_image([gamma], tile.image, (1.0,), True).contours
+    contours = predict_image(Detector((gamma,)), tile.image, (1.0,), True).contours
     low, high = np.percentile(contours, [SURE_BACKGROUND, SURE_CONTOUR])
     crest = suppress(contours) > high
     none = np.zeros(crest.shape, np.int32)

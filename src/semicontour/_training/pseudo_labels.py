@@ -1,88 +1,110 @@
-"""Self-training: labels for unlabeled tiles, from the regions that the forests are sure of."""
+"""Self-training: labels for unlabeled tiles, from the regions that the networks are sure of."""
 
 from collections.abc import Sequence
-from dataclasses import replace
-from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage as ndi
 
 from semicontour._contours import Maps
-from semicontour._contours.cascade import predict_image
-from semicontour._forest.forest import Forest
+from semicontour._contours.detection import predict_image
+from semicontour._contours.maps import combine
 from semicontour._hierarchy.build import build_regions
+from semicontour._hierarchy.outlines import both_sides, diameters, on_crest
+from semicontour._model import Detector
+from semicontour._network.unet import Network
 from semicontour._training.examples import UNPAINTED, Example, make_example
-from semicontour._training.folds import N_FOLDS
-from semicontour._training.painted import Lesson
 from semicontour._training.unlabeled import Tile
 from semicontour._workers import Workers
 
-SCALES = (0.7, 1.0, 1.4)  # their mean is better than one scale, and the next forests learn from it
+SCALES = (0.8, 1.25)  # a network for each; their mean is better than what either then learns
+CONTOUR_LEVEL, OBJECT_LEVEL = 0.65, 0.85  # what the gains bring a clear contour and object to
+CONTOUR_GAIN_POWER = 0.75  # faint maps are also hazy, and a full gain would cut them too finely
+MOST_GAIN = 3.0
+CUT = 0.38  # of the guesses; networks that are still learning draw more false contours
 DOUBT = 0.2  # a contour is doubted if changing the cut by this share adds or removes it
-UNSURE = 0.2  # a region's kind is doubted if its objectness is this near a half
-SURE_EMPTY = 0.2  # the objectness below which background is believed
-MOST_GUESSED, FEW_OBJECTS = 0.4, 20
+SURE_OBJECT, SURE_BACKGROUND = 0.6, 0.4  # a region's objectness
+MAYBE_MISSED = 0.3  # background with more objectness is not believed
+MOST_GUESSED, FEW_OBJECTS = 0.6, 20  # the guesses' share of the views, up to so many outlines
+FEWEST_SIZES = 10  # that give a median
 
 
-def guessed_share(lesson: Lesson) -> float:
+class Guesses(NamedTuple):
+    """What the networks make of some tiles."""
+
+    examples: list[Example]  # the tiles in which anything is sure
+    gains: tuple[float, float]  # see `choose_gains`
+    object_size: float | None  # the median diameter, in working pixels
+
+
+def guessed_share(n_objects: float) -> float:
     """Return the share of views for guessed labels. The more paint, the less they have to add."""
-    return MOST_GUESSED * (FEW_OBJECTS / max(lesson.n_objects, FEW_OBJECTS)) ** 0.5
+    return MOST_GUESSED * (FEW_OBJECTS / max(n_objects, FEW_OBJECTS)) ** 0.25
 
 
-def label_tiles(
+def guess_tiles(
+    networks: Sequence[Network],
     tiles: Sequence[Tile],
-    stages: Sequence[Forest],
-    threshold: float,
-    lesson: Lesson,
+    object_size: float,
+    confluent: bool,
     workers: Workers,
-) -> list[Example]:
-    """Segment the tiles, and return those that show a sure contour as examples."""
+) -> Guesses:
+    """Label the tiles by the mean of the networks, each at a scale and in a pose of its own."""
+
+    def predict(tile: Tile) -> NDArray[np.float32]:
+        looks = []
+        for i, scale in enumerate(SCALES):
+            pose = np.s_[:, :: 1 - 2 * (i % 2), :: 1 - 2 * (i % 2)]
+            detector = Detector(networks=(networks[i % len(networks)],))
+            maps = predict_image(detector, tile.image[pose], [scale], confluent)
+            assert maps.shapes is not None
+            looks.append(np.array([maps.contours, maps.objectness, *maps.shapes])[pose])
+        return np.asarray(np.mean(looks, 0))
+
+    means = workers.map(predict, tiles)
+    gains = workers.run(lambda: choose_gains([mean[:2] for mean in means], confluent))
 
     def label(i: int) -> Example:
-        maps = predict_image(stages, tiles[i].image, SCALES, lesson.tiling)
-        example = _sure_labels(tiles[i], maps, threshold, lesson.object_size * lesson.scale)
-        return replace(example, fold=i % N_FOLDS)
+        means[i][:2] *= np.array(gains, np.float32)[:, None, None]
+        maps = combine([means[i]], confluent, np.ones(means[i].shape[1:], bool))
+        return _sure_labels(tiles[i], maps, object_size)
 
-    examples = workers.map(label, range(len(tiles)))
-    return [e for e in examples if (e.known & (e.distance == 0)).any()]
+    examples = [e for e in workers.map(label, range(len(tiles))) if e.known.any()]
+    sizes = [size for example in examples for size in diameters(example.objects)]
+    return Guesses(examples, gains, float(np.median(sizes)) if len(sizes) >= FEWEST_SIZES else None)
 
 
-def _sure_labels(tile: Tile, maps: Maps, threshold: float, object_size: float) -> Example:
-    """Take closed regions for the truth, so that the next forests learn to close weak contours."""
-    regions = build_regions(maps, object_size, False)
+def choose_gains(maps: Sequence[NDArray[np.float32]], confluent: bool) -> tuple[float, float]:
+    """Return the factors that give (2, h, w) contour and object `maps` their usual heights.
+
+    The heights depend on the kind of paint. With the gains, one cut suits every kind.
+    """
+    contour, inside = heights(maps)
+    gains = (
+        (CONTOUR_LEVEL / contour) ** CONTOUR_GAIN_POWER,
+        1 if confluent else OBJECT_LEVEL / inside,
+    )
+    return float(min(gains[0], MOST_GAIN)), float(min(gains[1], MOST_GAIN))
+
+
+def heights(maps: Sequence[NDArray[np.float32]]) -> NDArray[np.float64]:
+    """Return how high each of two kinds of (2, h, w) `maps` is where it is high; 1 if nowhere."""
+    values = np.concatenate([one[:, ::2, ::2].reshape(2, -1) for one in maps], 1).astype(float)
+    squares = np.square(values)
+    return np.asarray(((squares * values).sum(1) + 1e-9) / (squares.sum(1) + 1e-9))
+
+
+def _sure_labels(tile: Tile, maps: Maps, object_size: float) -> Example:
+    """Take closed regions for the truth, so that the networks learn to close weak contours."""
+    regions = build_regions(maps, object_size, False)._replace(least_objectness=SURE_OBJECT)
     fine, objects, coarse = (
-        regions.number(threshold * factor, 0, False)[regions.basins]
+        regions.number(CUT * factor, 0, False)[regions.basins]
         for factor in (1 - DOUBT, 1, 1 + DOUBT)
     )
-    unsure = (np.abs(regions.objectness[regions.top(threshold)] - 0.5) < UNSURE)[regions.basins]
-    unsure |= (maps.objectness > 0.5) & ~ndi.maximum_filter(objects > 0, 5)  # missed objects
-    outline = partial(_outline, maps.contours)
-    known = ~ndi.maximum_filter(outline(fine) & ~outline(coarse), 5)
-    line = outline(objects)
-    empty = ~ndi.maximum_filter(objects > 0, 7) & (maps.objectness < SURE_EMPTY)
-    sure = ndi.maximum_filter(_clearest(objects, line, maps), 5) | empty
-    usable = tile.usable & sure & ~ndi.maximum_filter(unsure, 3)
-    return make_example(tile.image, 1.0, line, known, objects, objects == 0, usable, UNPAINTED)
-
-
-def _clearest(objects: NDArray[np.int32], line: NDArray[np.bool_], maps: Maps) -> NDArray[np.bool_]:
-    """Mark the half of the `objects` with the strongest outline and objectness."""
-    n = int(objects.max()) + 1
-
-    def means(values: NDArray[np.float32], where: NDArray[np.bool_]) -> NDArray[np.float64]:
-        ids = objects[where]
-        return np.bincount(ids, values[where], n) / np.bincount(ids, minlength=n).clip(1)
-
-    score = means(maps.contours, ndi.maximum_filter(line, 3)) * means(maps.objectness, objects > 0)
-    return (objects > 0) & (score[objects] >= np.median(score[1:] if n > 1 else score))
-
-
-def _outline(contours: NDArray[np.float32], labels: NDArray[np.int32]) -> NDArray[np.bool_]:
-    """Mark, of each two neighbours in different regions, the one on the crest of `contours`."""
-    outline = np.zeros(labels.shape, bool)
-    for edge, height, ids in ((outline, contours, labels), (outline.T, contours.T, labels.T)):
-        parted, first = ids[:-1] != ids[1:], height[:-1] >= height[1:]
-        edge[:-1] |= parted & first
-        edge[1:] |= parted & ~first
-    return outline
+    objectness = regions.objectness[regions.top(CUT)]
+    unsure = ((objectness > SURE_BACKGROUND) & (objectness < SURE_OBJECT))[regions.basins]
+    unsure |= (maps.objectness > MAYBE_MISSED) & ~ndi.maximum_filter(objects > 0, 5)
+    unsure |= ndi.maximum_filter(both_sides(fine) & ~both_sides(coarse), 5)
+    line, usable = on_crest(objects, maps.contours), tile.usable & ~unsure
+    return make_example(tile.image, 1.0, line, usable, objects, objects == 0, usable, UNPAINTED)

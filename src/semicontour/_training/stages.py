@@ -1,23 +1,39 @@
 """Training, from start to end."""
 
-from collections.abc import Sequence
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
+from semicontour._hierarchy.build import NETWORK_CUT
 from semicontour._inputs import Job
-from semicontour._model import Model
+from semicontour._model import Detector, Model
 from semicontour._training.augment import palette
+from semicontour._training.estimate import Estimate, estimate_quality
+from semicontour._training.folds import deal_folds
 from semicontour._training.forests import grow_cascade
-from semicontour._training.held_out import Calibrated, calibrate, is_better
-from semicontour._training.painted import Lesson, presume_background, read_lesson
+from semicontour._training.held_out import calibrate
+from semicontour._training.painted import TrainingSet, presume_background, read_training_set
 from semicontour._training.paper import grow_paper_forests
-from semicontour._training.pseudo_labels import guessed_share, label_tiles
 from semicontour._training.recipe import Recipe
+from semicontour._training.self_training import SelfTraining
 from semicontour._training.summary import summarise
-from semicontour._training.unlabeled import Tile, sample_tiles
+from semicontour._training.unlabeled import Folder, cut_tiles, describe_looks, open_folder
 from semicontour._training.views import make_views
 from semicontour._workers import Workers
+
+WRONG_SIZE = 2.0  # a guess of the objects' size that is off by more is made again
+
+
+class Learned(NamedTuple):
+    """What either way of learning gives."""
+
+    painted: TrainingSet
+    detector: Detector
+    threshold: float
+    estimate: Estimate
 
 
 def train(
@@ -32,65 +48,87 @@ def train(
     if not semi_supervised:
         recipe = replace(recipe, n_tiles=0, presumed=0)
 
-    workers.stage("Reading the images", 0.08)
-    lesson = read_lesson(job, object_size, workers)
-    sampled = sample_tiles(job.unlabeled, lesson, recipe.n_tiles, rng.spawn(1)[0], workers)
-
-    if recipe.paper:
-        workers.stage("Learning from the paint", 0.3)
-        forests = grow_paper_forests(lesson, sampled.tiles, recipe, rng, workers)
-        cascade, helped = calibrate(forests, lesson, recipe, workers), None
+    workers.stage("Reading the images", 0.05)
+    read_paint = partial(read_training_set, job, recipe=recipe, workers=workers)
+    painted = read_paint(object_size)
+    folder = open_folder(job.unlabeled, painted, recipe.n_tiles, rng.spawn(1)[0], workers)
+    if recipe.networks:
+        learned = _learn_with_networks(painted, read_paint, folder, recipe, rng, workers)
     else:
-        cascade, helped = _teach_and_learn(lesson, sampled.tiles, recipe, rng, workers)
+        learned = _learn_with_forests(painted, folder, recipe, rng, workers)
 
+    painted, detector, threshold, estimate = learned
     return Model(
         layout=job.layout,
-        mixing=lesson.mixing,
-        object_size=lesson.object_size,
-        scale=lesson.scale,
+        mixing=painted.mixing,
+        object_size=painted.object_size,
+        scale=painted.scale,
         scales=recipe.scales,
-        stages=cascade.stages,
-        tiling=lesson.tiling,
+        detector=detector,
+        confluent=painted.confluent,
         plain_merging=recipe.paper,
-        threshold=cascade.threshold,
-        report=summarise(job, lesson, sampled, cascade.quality, helped),
+        threshold=threshold,
+        report=summarise(job, painted, folder, estimate),
         settings={},
+        pixel_size=painted.pixel_size,
+        looks=describe_looks(painted.examples) if recipe.networks else (),
     )
 
 
-def _teach_and_learn(
-    lesson: Lesson,
-    tiles: Sequence[Tile],
+def _learn_with_networks(
+    painted: TrainingSet,
+    read_paint: Callable[[float], TrainingSet],
+    folder: Folder,
     recipe: Recipe,
     rng: np.random.Generator,
     workers: Workers,
-) -> tuple[Calibrated, bool | None]:
-    """Grow a cascade on the paint, then another on the paint and the first one's labels."""
-    two_rounds = recipe.self_training and len(tiles) > 0
-    palettes = workers.map(palette, [e.image for e in lesson.examples] + [t.image for t in tiles])
-    presumed = 0 if lesson.tiling else recipe.presumed  # among cells alone there is no background
-    painted = [
-        (lesson.examples, 1 - presumed),
-        (workers.map(presume_background, lesson.examples if presumed else []), presumed),
-    ]
+) -> Learned:
+    """Train networks on the paint and on their own guesses, and then a forest on both."""
+    assert recipe.networks is not None
+    training = SelfTraining(painted, folder, recipe, recipe.networks, rng, workers)
+    first, *later = rounds = recipe.networks.rounds
+    ends = 0.05 + 0.8 * np.cumsum(rounds) / sum(rounds)
 
-    workers.stage("Learning from the paint", 0.5 if two_rounds else 1)
-    views = make_views(painted, palettes, recipe, rng, workers)
-    forests = grow_cascade(views, recipe, rng, workers)
-    teacher = calibrate(forests, lesson, recipe, workers)
-    if not two_rounds:
-        return teacher, None
-    del views  # the largest thing in memory
+    workers.stage("Learning from the paint", ends[0])
+    training.train_networks(first)
 
-    workers.stage("Labelling the unlabeled images", 0.56)
-    guessed = label_tiles(tiles, teacher.stages, teacher.threshold, lesson, workers)
+    workers.stage("Looking at the other images", ends[0])
+    size = training.guess_labels() or painted.object_size
+    if painted.size_is_guessed and not 1 / WRONG_SIZE < size / painted.object_size < WRONG_SIZE:
+        training.use_paint(read_paint(size))
+    elif training.find_magnifications():
+        training.guess_labels()
 
-    workers.stage("Learning from the unlabeled images", 1)
-    share = guessed_share(lesson)
-    views = make_views([*painted, (guessed, share / (1 - share))], palettes, recipe, rng, workers)
-    forests = grow_cascade(views, recipe, rng, workers)
-    student = calibrate(forests, lesson, recipe, workers)
+    for n_steps, end in zip(later, ends[1:], strict=True):
+        workers.stage("Learning from the unlabeled images", end)
+        training.train_networks(n_steps)
+        size = training.guess_labels() or size
 
-    # Paint cannot show a gain on images unlike the painted ones, so only a clear loss counts.
-    helped = is_better(student, teacher)
-    return teacher if helped is False else student, helped
+    workers.stage("Growing the forest", 0.95)
+    training.grow_forest()
+
+    workers.stage("Estimating the quality", 1)
+    painted = training.painted._replace(object_size=size) if painted.size_is_guessed else painted
+    estimate = estimate_quality(training.detector, training.tiles, painted, workers)
+    return Learned(painted, training.detector, NETWORK_CUT, estimate)
+
+
+def _learn_with_forests(
+    painted: TrainingSet, folder: Folder, recipe: Recipe, rng: np.random.Generator, workers: Workers
+) -> Learned:
+    """Grow the paper's forests or the quick ones, and set the cut on paint that was held out."""
+    tiles = cut_tiles(folder, painted, recipe.n_tiles, rng.spawn(1)[0], workers)
+    palettes = workers.map(palette, [example.image for example in painted.examples])
+    painted = painted._replace(examples=workers.run(partial(deal_folds, painted.examples)))
+
+    workers.stage("Learning from the paint", 0.3 if recipe.paper else 1)
+    if recipe.paper:
+        forests = grow_paper_forests(painted, tiles, recipe, rng, workers)
+    else:
+        share = 0 if painted.confluent else recipe.presumed
+        presumed = workers.map(presume_background, painted.examples if share else [])
+        groups = [(painted.examples, 1 - share), (presumed, share)]
+        views = make_views(groups, palettes, recipe, rng, workers)
+        forests = grow_cascade(views, recipe, rng, workers)
+    stages, threshold, quality = calibrate(forests, painted, recipe, workers)
+    return Learned(painted, Detector(stages), threshold, Estimate(quality))

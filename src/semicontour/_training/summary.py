@@ -2,26 +2,41 @@
 
 from semicontour._inputs import Job
 from semicontour._model import Report
-from semicontour._training.painted import Lesson
-from semicontour._training.unlabeled import Sampled
+from semicontour._training.estimate import Estimate
+from semicontour._training.painted import TrainingSet
+from semicontour._training.unlabeled import Folder
 
 ENOUGH_OBJECTS = 10
 POOR_QUALITY = 0.5
+MOSTLY_EMPTY = 0.4  # of the tiles
+MOST_OUTLINES = 0.7  # a model should find at least this share of the objects that it was shown
 
 
-def summarise(
-    job: Job, lesson: Lesson, sampled: Sampled, quality: float | None, helped: bool | None
-) -> Report:
-    """Return the report, with hints at what the paint lacks."""
-    hints = []
-    if lesson.n_objects == 0:
-        hints.append("No outline is closed, so the objects' size is a guess. Close a few.")
-    elif lesson.n_objects < ENOUGH_OBJECTS:
-        hints.append(f"Few objects are outlined. {ENOUGH_OBJECTS} or more give steadier results.")
-    if lesson.tiling:
+def summarise(job: Job, painted: TrainingSet, folder: Folder, estimate: Estimate) -> Report:
+    """Return the report, with hints at what the paint lacks, the most pressing first."""
+    hints, (quality, quality_range, found, empty) = [], estimate
+    if found is not None and found < MOST_OUTLINES:
+        hints.append(
+            f"Only {found:.0%} of the outlined objects are found again. Check that each outline "
+            "holds one object, and how the paint was read."
+        )
+    if empty > MOSTLY_EMPTY:
+        hints.append(
+            f"Nothing is found in {empty:.0%} of the places looked at. If they do show objects, "
+            "paint some of those: the estimate cannot count what is missed altogether."
+        )
+    if not any(p.reading.contour.any() for p in job.painted):
+        hints.append("No border is drawn (label 1), so touching objects may be merged.")
+    if painted.n_objects < ENOUGH_OBJECTS:
+        hints.append(
+            f"Few objects are marked. {ENOUGH_OBJECTS} outlines, or more scribbles, are steadier."
+        )
+    if painted.confluent:
         hints.append("No background is marked (label 2), so objects fill the image.")
+    elif not any(p.reading.background.any() for p in job.painted):
+        hints.append("The strokes seem to face a background. Mark some with label 2 to be sure.")
     if quality is not None and quality < POOR_QUALITY:
-        hints.append("Much of the held-out paint was missed. Paint more where the result is wrong.")
+        hints.append("Many objects are probably wrong. Paint more where the result is wrong.")
     paint = [(p.plane.name, p.reading.summary) for p in job.painted]
-    left_out = job.left_out + sampled.left_out
-    return Report(paint, sampled.used, left_out, lesson.object_size, quality, helped, hints)
+    used, left_out = [image.plane.name for image in folder.images], job.left_out + folder.left_out
+    return Report(paint, used, left_out, painted.object_size, quality, None, hints, quality_range)

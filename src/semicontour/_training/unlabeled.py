@@ -1,19 +1,25 @@
 """Tiles of the unlabeled images. Their number is capped, and images are read one at a time."""
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from semicontour._channels.look import Looks, describe_look
 from semicontour._channels.resample import rescale
 from semicontour._contours.window import read_colours
 from semicontour._errors import InputError
-from semicontour._inputs import Plane, measure_levels
+from semicontour._inputs import Levels, Plane, measure_levels
+from semicontour._model import MAX_SCALE
+from semicontour._survey.calibration import stated_magnification
 from semicontour._training.examples import Example, resize_nearest
-from semicontour._training.painted import Lesson
+from semicontour._training.painted import TrainingSet
 from semicontour._workers import Workers
 
 TILE = 256  # working pixels
+LEAST_USABLE = 0.25  # of a tile
+MOST_LOOKED_AT, LOOKS_AN_IMAGE = 32, 6  # painted images, and tiles of each
 
 
 class Tile(NamedTuple):
@@ -23,49 +29,68 @@ class Tile(NamedTuple):
     usable: NDArray[np.bool_]  # (h, w), False where it has no data, or has paint
 
 
-class Sampled(NamedTuple):
-    """What `sample_tiles` found."""
+@dataclass
+class Unlabeled:
+    """One unlabeled plane."""
 
-    tiles: list[Tile]
-    used: list[str]
+    plane: Plane
+    levels: Levels
+    magnification: float
+
+
+class Folder(NamedTuple):
+    """The unlabeled planes that training learns from."""
+
+    images: list[Unlabeled]
     left_out: list[tuple[str, str]]  # a name and the reason
 
 
-def sample_tiles(
-    planes: list[Plane], lesson: Lesson, n_tiles: int, rng: np.random.Generator, workers: Workers
-) -> Sampled:
-    """Cut at most `n_tiles` tiles, spread evenly over as many of the `planes` as can be.
+def open_folder(
+    planes: list[Plane], painted: TrainingSet, most: int, rng: np.random.Generator, workers: Workers
+) -> Folder:
+    """Choose at most `most` of the `planes`, and measure their levels."""
+    chosen = [planes[i] for i in np.sort(rng.permutation(len(planes))[:most])]
 
-    If those give too few, the unpainted parts of the painted images make up for it.
-    """
-    scale, side = lesson.scale, int(TILE / lesson.scale)
-    chosen = [planes[i] for i in np.sort(rng.permutation(len(planes))[:n_tiles])]
-    shares = np.bincount(np.arange(n_tiles) % max(len(chosen), 1)).tolist()
-
-    def read(job: tuple[Plane, int, np.random.Generator]) -> list[Tile] | str:
-        plane, share, rng = job
+    def read(plane: Plane) -> Unlabeled | str:
         try:
             levels = measure_levels(plane)
-            if levels.blank:
-                return "it shows nothing but noise"
-            windows = _windows(plane.shape, side, share, rng)
-            cuts = (read_colours(plane, levels, lesson.mixing, *window) for window in windows)
-            tiles = [_shrink(image, valid, scale) for image, valid in cuts if valid.mean() > 0.25]
         except InputError as error:  # files are read only now; one bad one must not stop the rest
             return str(error)
-        return tiles or "the parts that were looked at hold no data"
+        magnification = stated_magnification(plane, painted.pixel_size) or 1.0
+        return (
+            "it shows nothing but noise"
+            if levels.blank
+            else Unlabeled(plane, levels, magnification)
+        )
 
-    found = workers.map(read, zip(chosen, shares, rng.spawn(len(chosen)), strict=False))
-    sampled = Sampled([], [], [])
-    for plane, result in zip(chosen, found, strict=True):
-        if isinstance(result, str):
-            sampled.left_out.append((plane.name, result))
-        else:
-            sampled.tiles.extend(result)
-            sampled.used.append(plane.name)
-    missing = n_tiles - len(sampled.tiles)
-    sampled.tiles.extend(workers.run(lambda: _unpainted_tiles(lesson.examples, missing, rng)))
-    return sampled
+    found = list(zip(chosen, workers.map(read, chosen), strict=True))
+    left_out = [(plane.name, reason) for plane, reason in found if isinstance(reason, str)]
+    return Folder([image for _, image in found if isinstance(image, Unlabeled)], left_out)
+
+
+def cut_tiles(
+    folder: Folder, painted: TrainingSet, n_tiles: int, rng: np.random.Generator, workers: Workers
+) -> list[Tile]:
+    """Cut about `n_tiles` tiles, spread evenly over the `folder` and the paint's surroundings."""
+    n_images = len(folder.images) + len({example.source for example in painted.examples})
+    shares = np.bincount(np.resize(rng.permutation(n_images), n_tiles), minlength=n_images)
+
+    def read(job: tuple[Unlabeled, int, np.random.Generator]) -> list[Tile]:
+        image, share, rng = job
+        scale = min(painted.scale / image.magnification, MAX_SCALE)
+        windows = _windows(image.plane.shape, int(TILE / scale), share, rng)
+        try:
+            cuts = [read_colours(image.plane, image.levels, painted.mixing, *w) for w in windows]
+        except InputError:  # a damaged part of a large file; predicting it will say so
+            return []
+        return [
+            _shrink(pixels, valid, scale) for pixels, valid in cuts if valid.mean() > LEAST_USABLE
+        ]
+
+    jobs = zip(folder.images, shares.tolist(), rng.spawn(len(folder.images)), strict=False)
+    tiles = [tile for some in workers.map(read, jobs) for tile in some]
+    missing = n_tiles - len(tiles)
+    return tiles + workers.run(lambda: painted_tiles(painted.examples, missing, rng))
 
 
 def _shrink(image: NDArray[np.float32], valid: NDArray[np.bool_], scale: float) -> Tile:
@@ -73,17 +98,27 @@ def _shrink(image: NDArray[np.float32], valid: NDArray[np.bool_], scale: float) 
     return Tile(image, resize_nearest(valid, scale, image.shape[1:]))
 
 
-def _unpainted_tiles(examples: list[Example], most: int, rng: np.random.Generator) -> list[Tile]:
-    """Cut tiles around the paint, which stays out of them so that it can still be held out."""
+def painted_tiles(
+    examples: list[Example], most: int, rng: np.random.Generator, *, with_paint: bool = False
+) -> list[Tile]:
+    """Cut tiles from the painted images. Only `with_paint` are the painted pixels usable."""
     tiles: list[Tile] = []
-    images = {id(example.image): example for example in examples}  # one for all folds
-    for example in list(images.values())[:most]:
-        shape = example.image.shape[1], example.image.shape[2]
-        usable = resize_nearest(example.valid & ~example.known, 1 / example.fineness, shape)
-        for window in _windows(shape, TILE, max(1, most // len(images)), rng):
-            if usable[window].mean() > 0.25:
-                tiles.append(Tile(np.ascontiguousarray(example.image[:, *window]), usable[window]))
+    for example in examples[:most]:
+        shape = example.shape
+        usable = example.valid if with_paint else example.valid & ~example.known
+        usable = resize_nearest(usable, 1 / example.label_scale, shape)
+        for window in _windows(shape, TILE, max(1, most // len(examples)), rng):
+            if with_paint or usable[window].mean() > LEAST_USABLE:
+                tiles.append(Tile(example.cut(*window), usable[window]))
     return tiles
+
+
+def describe_looks(examples: list[Example]) -> Looks:
+    """Return the looks of a few tiles of each painted image."""
+    chosen = examples[:: len(examples) // (MOST_LOOKED_AT + 1) + 1]
+    rng = np.random.default_rng(0)
+    tiles = painted_tiles(chosen, LOOKS_AN_IMAGE * len(chosen), rng, with_paint=True)
+    return tuple(describe_look(tile.image) for tile in tiles)
 
 
 def _windows(

@@ -14,7 +14,7 @@ from semicontour._channels import bank
 from semicontour._forest.forest import TOKEN
 from semicontour._forest.tokens import FULL, UNKNOWN, Tokens
 from semicontour._training import augment
-from semicontour._training.examples import UNPAINTED, Example
+from semicontour._training.examples import Example
 from semicontour._training.recipe import Recipe
 from semicontour._training.warp import warp_image, warp_labels
 from semicontour._workers import Workers
@@ -23,6 +23,8 @@ SIDE = 140
 BORDER = 32  # tokens keep this far from a view's edge, where its channels lack context
 NEAR = 60  # the blurred contour label three pixels from a contour
 SHARES = (0.36, 0.32, 0.32)  # of the tokens: near a contour, in the background, elsewhere
+ZOOMS = 1 / 1.5, 1.5
+UNINTERPOLATED = 0.25  # see `random_turn`
 N_ANCHORS = 500  # of each kind, for an example
 
 Group = tuple[Sequence[Example], float]
@@ -38,12 +40,6 @@ class Views(NamedTuple):
     fold: NDArray[np.int64]  # (n,)
     source: NDArray[np.int64]  # (n,)
     sites: list[list[NDArray[np.int64]]]  # for each view and kind of token, the pixels it may be at
-
-    def painted(self) -> "Views":
-        """Return the views of painted examples, which come first. Their pixels are shared."""
-        n = np.count_nonzero(self.source != UNPAINTED)
-        heads = self.fold[:n], self.source[:n], self.sites[:n]
-        return Views(self.channels[:n], self.labels[:n], self.n_colours, *heads)
 
 
 def make_views(
@@ -71,16 +67,18 @@ def make_views(
         rng, example = seeds[i], chosen[i]
         anchors, own_palette = prepared[example]
         spots = anchors[rng.integers(len(anchors)) if rng.random() < 0.5 else 0]
-        anchor = np.rint((spots[rng.integers(len(spots))] + 0.5) / example.fineness - 0.5)
-        matrix, zoom = augment.random_turn(rng) if recipe.augmented else (np.eye(2), 1.0)
+        anchor = np.rint((spots[rng.integers(len(spots))] + 0.5) / example.label_scale - 0.5)
+        matrix, zoom = np.eye(2), 1.0
+        if recipe.augmented:
+            matrix, zoom = augment.random_turn(rng, ZOOMS, 0, UNINTERPOLATED)
         place = SIDE // 2 + rng.integers(-20, 21, 2)
         transform = np.column_stack([matrix, anchor - matrix @ place])
-        image = np.empty((len(example.image), SIDE, SIDE), np.float32)
-        warp_image(example.image, transform, image)
+        image = np.empty((n_colours, SIDE, SIDE), np.float32)
+        warp_image(example.image, augment.refine(transform, example.image_scale), image)
+        matched = None
         if rng.random() < recipe.matched:
-            augment.match_histogram(image, own_palette, palettes[int(rng.integers(len(palettes)))])
-        if recipe.augmented and rng.random() < augment.RELIT:
-            augment.relight(image, rng)
+            matched = own_palette, palettes[int(rng.integers(len(palettes)))]
+        augment.light_anew(image, matched, recipe.augmented and rng.random() < augment.RELIT, rng)
         bank.image_channels(image, channels[i, : bank.GUIDES.start])
         _cut_labels(example, transform, zoom, labels[i])
         return _sites(labels[i])
@@ -126,8 +124,7 @@ def _prepare(example: Example) -> tuple[list[NDArray[np.int64]], NDArray[np.floa
 def _cut_labels(
     example: Example, transform: NDArray[np.float64], zoom: float, out: NDArray[np.uint8]
 ) -> None:
-    finer = transform * example.fineness
-    finer[:, 2] += (example.fineness - 1) / 2
+    finer = augment.refine(transform, example.label_scale)
     rows, cols = example.window
     window, margin = (rows.start, rows.stop, cols.start, cols.stop), BORDER - TOKEN // 2
     warp_labels(example.distance, example.known, example.inside, window, finer, zoom, margin, out)

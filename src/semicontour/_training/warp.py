@@ -42,6 +42,28 @@ def warp_image(
 
 
 @kernel
+def warp_planes(
+    planes: NDArray[np.uint8],
+    units: NDArray[np.float32],
+    transform: NDArray[np.float64],
+    out: NDArray[np.float32],
+) -> None:
+    """Like `warp_image`, for (h, w, C) `planes` whose values are to be multiplied by `units`."""
+    f32 = np.float32
+    for y in range(out.shape[1]):
+        for x in range(out.shape[2]):
+            at_y = transform[0, 0] * y + transform[0, 1] * x + transform[0, 2]
+            at_x = transform[1, 0] * y + transform[1, 1] * x + transform[1, 2]
+            y0, y1, down = _mirror(at_y, planes.shape[0])
+            x0, x1, right = _mirror(at_x, planes.shape[1])
+            up, left = f32(1) - down, f32(1) - right
+            for c in range(len(out)):
+                top = left * f32(planes[y0, x0, c]) + right * f32(planes[y0, x1, c])
+                bottom = left * f32(planes[y1, x0, c]) + right * f32(planes[y1, x1, c])
+                out[c, y, x] = units[c] * (up * top + down * bottom)
+
+
+@kernel
 def warp_labels(
     distance: NDArray[np.float32],
     known: NDArray[np.bool_],
