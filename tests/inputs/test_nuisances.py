@@ -219,3 +219,14 @@ def test_paint_on_the_coloured_pixels_keeps_the_colours():
     stained = np.isin(CELLS.truth, [10, 11, 30])
     picture = np.where(stained[..., None], (200, 0, 0), GREY)
     assert gather([picture], [np.where(stained, CELLS.truth, 0)]).layout.n_channels == 3
+
+
+@either_layout
+@pytest.mark.parametrize("blur", [1.5, 3])
+def test_the_few_objects_of_a_denoised_field_are_not_taken_for_dust(layout, blur):
+    centres = [(30, 40), (60, 150), (100, 90), (150, 30), (160, 140)]
+    field = 100 * sum(speck(centre, 12) for centre in centres)
+    field = ndi.gaussian_filter(field + np.random.default_rng(0).normal(30, 2, SHAPE), blur)
+    levels, _, _ = prepare(field, layout)
+    assert not levels.glare.any()
+    assert levels.span[0] == pytest.approx(100, rel=0.2)

@@ -27,6 +27,7 @@ NEAR_NOISE = 5  # noise alone has a contrast of about 2
 CLEAR_OBJECTS = 10  # the contrast of a few objects that are surely more than debris in a ground
 DIMMEST = 3  # times less contrast than the specimen: the least for the rest of a dusty field
 DENSE_TEXTURE = 1.8  # a variation of 4 x 4 blocks that an empty ground seldom has
+UNMISTAKABLE = 30  # a variation of 16 x 16 blocks that smoothed noise does not reach
 KNOWN_TEXTURE = 1.4  # less will do where the contrast agrees with the painted specimen's
 JPEG_BLOCK = 8
 JPEG_SEAMS = 1.1  # steps between JPEG's blocks are this many times those within them
@@ -91,15 +92,21 @@ def describe_specimen(image: NDArray[np.float32], painted: NDArray[np.bool_]) ->
 
 
 def is_specimen(
-    rest: NDArray[np.float32], noise: float, stretch: float, specimen: Specimen | None
+    rest: NDArray[np.float32], noise: float, stretch: float, many: bool, specimen: Specimen | None
 ) -> bool:
-    """Tell whether the `rest` of a field is its specimen, or spots of `stretch` times the range."""
+    """Tell whether the `rest` of a field is its specimen, or spots of `stretch` times the range.
+
+    Spots that are as `many` as objects are can be dust only beside an unmistakable specimen, since
+    the smoothed noise of a denoised or enlarged image passes for a faint one.
+    """
     noise = least_noise(rest, noise)
     if not noise:
         return False
     texture = measure_texture(rest, noise)
     if specimen is not None and texture.contrast * min(stretch**0.5, DIMMEST) < specimen.contrast:
         return False  # the spots are nearer to what was painted
+    if many and texture.variation[16] < UNMISTAKABLE:
+        return False
     sparse = texture.contrast > CLEAR_OBJECTS and texture.skew > CLEARLY_SKEWED
     return sparse or texture.variation[4] > (DENSE_TEXTURE if specimen is None else KNOWN_TEXTURE)
 

@@ -16,6 +16,7 @@ FEWEST_PEAKS = 3  # with fewer beside the glare, it may as well be the specimen
 MOST_SPOTS = 0.5  # the share of the peaks that may be glare
 USUAL_PEAK = 0.3  # this share of the peaks is higher than the usual one
 MOST_GLARE = 0.2  # and its share of the field
+OBJECTS_SHARE = 0.015  # of the field; see `Glare.many`
 SPECIMEN_FOOT = 0.3  # a specimen covers what is above this share of its top, or half its usual peak
 PLAIN_SIGMAS = 50  # peaks this many times the noise are no mere unevenness of the ground
 HALO = 1.1  # a spot reaches as far as it stays above this multiple of the specimen's top
@@ -40,6 +41,11 @@ class Glare(NamedTuple):
 
     mask: NDArray[np.bool_]
     least_stretch: float  # they are no specimen if they widen the range by more than this factor
+
+    @property
+    def many(self) -> bool:
+        """Whether they cover as much of the field, in several places, as objects would."""
+        return bool(self.mask.mean() > OBJECTS_SHARE and ndi.label(self.mask)[1] > 1)
 
 
 def find_glare(calm: NDArray[np.float32], median: float, noise: float) -> Glare | None:

@@ -151,7 +151,7 @@ def _remove_glare(
         return False
     # The spots may be the few objects of a field whose ground is uneven.
     without = _without(image, glare)
-    if not is_specimen(without - np.float32(median), noise, span / rest_span, specimen):
+    if not is_specimen(without - np.float32(median), noise, span / rest_span, glare.many, specimen):
         return False
     image[:], calm[:] = without, rest
     return True
