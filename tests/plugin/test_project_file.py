@@ -110,8 +110,8 @@ def test_any_wrong_value_is_refused_or_opens(path, whole, data):
 
 
 def test_a_newer_format_asks_for_an_update(path, whole):
-    rewrite(path, whole, {**index_of(whole), "version": 2, "new": 1})
-    with pytest.raises(InputError, match=r"format 2.*Update"):
+    rewrite(path, whole, {**index_of(whole), "version": 99, "new": 1})
+    with pytest.raises(InputError, match=r"format 99.*Update"):
         read(path)
 
 

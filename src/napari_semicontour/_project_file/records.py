@@ -18,7 +18,7 @@ from napari_semicontour._layers.grid import Grid, known_unit
 from napari_semicontour._settings import Cut, Record, Training
 from semicontour._bridge.files import FIRST_READING, Reading, require
 
-VERSION = 1
+VERSION = 2
 MAX_LAYERS = 10_000
 MAX_AXES = 6
 MAX_PIXELS = 2**40  # of a layer
