@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from semicontour._paint_terms import INSIDE
 
 MOSTLY_SHAPES = 0.7  # lines are masks if this share of them, in all images, cover whole shapes
 SOME_SHAPES = 0.3  # and this share of them in their own image
+N_REMEMBERED, LARGEST_REMEMBERED = 8, 2**20  # readings, and their values: about 100 MB at most
 
 
 @dataclass
@@ -38,15 +40,29 @@ class Sheet:
     def read(self, context: Context = ALONE) -> Reading:
         colours, name = self._stored(), self.paint.name
         self.only_label_3 = bool(((colours == INSIDE) == (colours > 0)).all())
-        return read_paint(
-            colours, complete=self.complete, style=self.style, name=name, context=context
-        )
+        options: dict[str, Any] = {
+            "complete": self.complete,
+            "style": self.style,
+            "name": name,
+            "context": context,
+        }
+        if colours.size > LARGEST_REMEMBERED:
+            return read_paint(colours, **options)
+        return _read_once(colours.tobytes(), colours.shape, colours.dtype, **options)
 
     def glimpse(self, reading: Reading) -> Glimpse:
         return glimpse(self.pair, self.place, self.window, reading)
 
     def _stored(self) -> NDArray[Any]:
         return np.moveaxis(self.paint.read_stored(*self.window), 0, -1)
+
+
+@lru_cache(N_REMEMBERED)
+def _read_once(
+    stored: bytes, shape: tuple[int, ...], dtype: np.dtype[Any], **options: Any
+) -> Reading:
+    """The live preview trains after each stroke, which changes only one of the sheets."""
+    return read_paint(np.frombuffer(stored, dtype).reshape(shape), **options)
 
 
 def read_together(sheets: Iterable[Sheet]) -> list[tuple[Sheet, Reading]]:
