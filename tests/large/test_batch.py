@@ -232,3 +232,15 @@ def test_a_killed_batch_leaves_whole_files_and_resumes(cells_model, model_file, 
     image = read(folder / "b.tif")
     assert_array_equal(read(out / "b_contours.tif"), cells_model.predict_proba(image))
     assert_array_equal(read(out / "b_segments.tif"), cells_model.predict(image))
+
+
+def test_one_object_that_fills_most_of_the_field_is_measured_as_such(tmp_path, discs_model):
+    objects = np.ones((60, 60), np.uint16)
+    objects[10:20, 10:20] = objects[35:45, 30:40] = objects[10:20, 40:50] = 0
+    (tmp_path / "out").mkdir()
+    tifffile.imwrite(tmp_path / "a.tif", np.random.default_rng(0).random((60, 60), np.float32))
+    for name, result in ("segments", objects), ("contours", np.zeros((60, 60), np.float32)):
+        tifffile.imwrite(tmp_path / "out" / f"a_{name}.tif", result)
+    predict_files(discs_model.model_, [tmp_path / "a.tif"], tmp_path / "out", table=True)
+    _, row = (tmp_path / "out" / "a_objects.csv").read_text("utf-8-sig").splitlines()
+    assert "3300" in row

@@ -17,7 +17,7 @@ from napari_semicontour._model.snapshot import Snapshot
 from napari_semicontour._settings import Cut
 from napari_semicontour._workspace import Workspace
 from semicontour import InputError
-from semicontour._bridge.files import write_objects
+from semicontour._bridge.files import as_objects, write_objects
 from semicontour._bridge.models import segment_folder
 
 TABLE = "objects.csv"
@@ -85,7 +85,7 @@ def _write(exports: list[_Export], cut: Cut, folder: Path, progress: Progress) -
             objects = tasks.cut_objects(result.hierarchy, cut, edits)
         source = image.pixels.for_files()
         for ending in ENDINGS if len(objects.shape) <= MAX_GEOJSON_AXES else ENDINGS[:-1]:
-            semicontour.export(folder / (stem + ending), objects, source)
+            semicontour.export(folder / (stem + ending), as_objects(objects), source)
         table = tasks.measure(objects, image.pixels, image.grid.pixel_size)
         tables.append((image.pixels.name, table, source))
     return write_objects(folder / TABLE, tables)

@@ -17,7 +17,13 @@ from napari_semicontour._jobs.messages import Progress
 from napari_semicontour._layers.pixels import Array, Edit, Pixels
 from napari_semicontour._settings import Cut, Training
 from semicontour import InputError
-from semicontour._bridge.files import channels_of, join_channel_files, list_images, make_source
+from semicontour._bridge.files import (
+    as_objects,
+    channels_of,
+    join_channel_files,
+    list_images,
+    make_source,
+)
 from semicontour._bridge.models import thin_contours_in
 
 if TYPE_CHECKING:
@@ -100,7 +106,7 @@ def cut_objects(hierarchy: "Hierarchy", cut: Cut, edits: Sequence[Edit]) -> NDAr
 
 
 def measure(objects: Array, image: Pixels, pixel_size: tuple[float, float]) -> Table:
-    return semicontour.measure(objects, image.source(), pixel_size=pixel_size)
+    return semicontour.measure(as_objects(objects), image.source(), pixel_size=pixel_size)
 
 
 def map_uncertainty(hierarchy: "Hierarchy") -> NDArray[np.float32]:

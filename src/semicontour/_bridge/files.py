@@ -69,6 +69,13 @@ def make_source(
     return CalibratedSource(data, name, channel_axis, geometry=calibration.geometry())
 
 
+def as_objects(labels: Any) -> "Source":
+    """Mark our own result as objects, so that a single large one does not pass for a mask."""
+    from semicontour._objects.mask_objects import Objects
+
+    return Objects(labels, "The objects", None)
+
+
 def open_file(address: str, reading: Reading = READING) -> "ImageFile":
     """Open an image as one `Reading` has it. Unlike `open_image`, never fall back on another."""
     from semicontour._files.images import image_file

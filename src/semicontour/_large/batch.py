@@ -18,6 +18,7 @@ from semicontour._large.prediction import Prediction
 from semicontour._large.runner import ClusterLostError, Runner
 from semicontour._large.tiles import Cut
 from semicontour._model import Model
+from semicontour._objects.mask_objects import Objects
 from semicontour._workers import Progress
 
 
@@ -184,6 +185,11 @@ class _Job:
         """Return the image, with the channel axis that the model found in it."""
         return replace(self.image, channel_axis=self.prediction.planes[0].channel_axis)
 
+    def read_objects(self) -> Objects:
+        """Return the objects that were written. A single large one must not pass for a mask."""
+        stored = open_image(self.outputs.segments)
+        return Objects(stored.data, stored.name, None)
+
     def fail(self, error: Exception) -> None:
         """Note the first error, or raise one that would befall every image."""
         full = getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT)
@@ -207,7 +213,7 @@ def _finish(job: _Job, futures: Iterator[Any], runner: Runner, n_done: int, n_jo
         for path in job.outputs[2:]:
             if path in job.to_write:
                 runner.check()
-                export(path, open_image(job.outputs.segments), job.read_image())
+                export(path, job.read_objects(), job.read_image())
     except Exception as error:
         job.fail(error)
 
@@ -222,7 +228,7 @@ def _write_plate(path: Path, fields: list[_Job], batch: Batch, runner: Runner) -
         runner.status = (f"Measuring {job.path.name}", runner.status[1])
         runner.check()
         try:
-            tables.append(measure_table(open_image(job.outputs.segments), job.read_image()))
+            tables.append(measure_table(job.read_objects(), job.read_image()))
         except Exception as error:
             job.fail(error)
             return
