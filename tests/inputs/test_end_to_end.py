@@ -180,13 +180,14 @@ def test_blank_fields_hold_no_objects(scene):
 
 
 @discs_only
-def test_blank_fields_and_mixed_images_do_not_harm_training(scene):
+def test_blank_fields_and_mixed_images_do_not_harm_training(scene, small_default):
     painted, image, _, expected = scene
     small = separate_discs((60, 84), 2)
     noise = np.random.default_rng(0).normal(100, 3, SHAPE)
     images = [IMAGES["8-bit"](painted.image), IMAGES["16-bit RGB"](small.image) // 50, noise]
     unlabeled = [noise * np.nan, np.zeros((5, 5)), 1e4 * image[:50], IMAGES["RGBA"](image)]
-    model = SemiContour(random_state=0).fit(images, [painted.paint, small.paint, None], unlabeled)
+    model = SemiContour(preset=small_default, random_state=0)
+    model.fit(images, [painted.paint, small.paint, None], unlabeled)
     assert_same_objects(model.predict(image), expected)
 
 

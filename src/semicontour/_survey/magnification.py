@@ -1,6 +1,7 @@
 """Find an image's magnification: the one at which the networks see its objects most clearly."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +22,7 @@ SIDE = 192  # working pixels of the square that is tried at each
 MOST_READ = 2048  # pixels along a side
 MARGIN = 1.25  # another factor must score so much more than 1, since shrinking loses small objects
 LOOK_WEIGHT = 1.5  # at the right factor, the image also looks most like the painted ones
+LEAST_SMALL = 0.45  # of the usual size; no image is shrunk until a quarter of its objects are less
 UNCLEAR_OBJECTS = 4  # are counted beside those found, so that a few cannot decide
 LARGEST = 0.4  # of the square; a larger region is no sign of an object
 N_CELLS = 48  # along a side of the map that finds the busiest place
@@ -59,22 +61,39 @@ class Probe:
         """Return the best of `FACTORS`; `object_size` is the usual one in working pixels."""
         network = Detector((), detector.networks[:1], detector.gains)
 
-        def score(factor: float) -> float:
+        def attempt(factor: float) -> _Attempt:
             if self._scale / factor > MAX_SCALE:
-                return 0.0
+                return _Attempt(0.0, factor, 1.0)
             square = self.square(factor)
-            maps = predict_image(network, square, [1.0], confluent)
-            clarity = _clarity(build_regions(maps, object_size, False), object_size)
+            regions = build_regions(
+                predict_image(network, square, [1.0], confluent), object_size, False
+            )
+            clarity, small = _judge(regions, object_size)
             likeness = math.exp(-LOOK_WEIGHT * distance_to_looks(describe_look(square), looks))
-            return clarity * likeness / (1 if factor == 1 else MARGIN)
+            return _Attempt(clarity * likeness / (1 if factor == 1 else MARGIN), factor, small)
 
-        return FACTORS[int(np.argmax(workers.map(score, FACTORS)))]
+        _, factor, small = max(workers.map(attempt, FACTORS), key=lambda one: one.score)
+        # Large objects are clearest when the small ones beside them have been shrunk away.
+        while factor > 1 and small < LEAST_SMALL:
+            factor, small = factor / 2, small * 2
+        return factor
 
 
-def _clarity(regions: Regions, object_size: float) -> float:
-    """Return the mean range of cuts through which an object lasts. Small ones count less."""
+class _Attempt(NamedTuple):
+    score: float
+    factor: float
+    small: float  # see `_judge`
+
+
+def _judge(regions: Regions, object_size: float) -> tuple[float, float]:
+    """Return the objects' clarity, and the lower quartile of their size over the usual one.
+
+    Clarity is the mean range of cuts through which an object lasts. Small ones count less.
+    """
     objects = regions.objects(NETWORK_CUT)
     objects = objects[regions.area[objects] < LARGEST * min(SIDE**2, regions.basins.size)]
     formed, merged = regions.lifetimes()
-    weights = np.minimum(regions.area[objects] / (np.pi / 4 * object_size**2), 1)
-    return float(weights @ (merged - formed)[objects] / (weights.sum() + UNCLEAR_OBJECTS))
+    areas = regions.area[objects] / (np.pi / 4 * object_size**2)
+    weights = np.minimum(areas, 1)
+    clarity = weights @ (merged - formed)[objects] / (weights.sum() + UNCLEAR_OBJECTS)
+    return float(clarity), math.sqrt(np.percentile(areas, 25)) if len(areas) else 1.0

@@ -12,7 +12,7 @@ from semicontour._training.targets import DISTANCE, INSIDE, LOG_SIZE, UNITS, Tar
 from semicontour._training.warp import warp_image, warp_planes
 
 SIDE = 96
-PAINT_ZOOMS = 0.5, 1.4  # mostly smaller, since people outline the larger objects
+PAINT_ZOOMS = 0.37, 1.35  # mostly smaller, since people outline the larger objects
 GUESS_ZOOMS = 0.7, 1.4
 STRETCH = 0.1  # the spread of the logarithm of a view's aspect
 OFF_CONTOUR = 0.15  # the share of views around background or deep inside, not around a contour
