@@ -99,3 +99,18 @@ def test_assessments_add_up_over_tiles():
     assert [add_up([sure, unsure]).warning(quality) for quality in (0.7, 0.9)] == ["", UNSURE]
     assert add_up([]).warning(0.9) == NO_OBJECTS
     assert sure._replace(n_unlike=1).warning(None) == UNLIKE
+
+
+@pytest.mark.parametrize("sizes", [(16, 64), (8,), (700,)], ids=str)
+def test_objects_of_any_size_are_found_with_their_area(make_cells, small_default, sizes):
+    def field(size, seed):
+        side = min(max(5 * size, 96), 1400)
+        return make_cells((side, side), size=size, background=True, seed=seed)
+
+    painted, others = ([field(size, seed) for size in sizes] for seed in (0, 1))
+    model = SemiContour(preset=small_default, random_state=0)
+    model.fit([c.image for c in painted], [c.truth for c in painted], complete=True)
+    for cells, size in zip(painted + others, sizes * 2, strict=True):
+        found = model.predict(cells.image)
+        assert object_scores([found], [cells.truth], min_size=size**2 / 8).f1 > 0.8  # some touch
+        assert (found > 0).sum() == pytest.approx((cells.truth > 0).sum(), rel=0.1)

@@ -23,6 +23,7 @@ from semicontour._model import Model
 from semicontour._workers import SERIAL, Workers
 
 NETWORK_CUT = 0.35  # the networks' default cut, which their gains make right for any kind of paint
+TINY = 9  # pixels across; smoothing would draw the outline of a smaller object inwards
 NETWORK_OBJECT = 0.63  # the least objectness of an object; their gains bring clear ones to 0.85
 
 
@@ -61,7 +62,9 @@ def build_graph_and_regions(
     With several scales, each first gets a hierarchy of its own over those same basins, and a
     border's strength is the mean of the heights at which they remove it (Arbeláez et al. 2014).
     """
-    relief = workers.run(lambda: smooth(maps.contours, 1))
+    relief = np.ascontiguousarray(maps.contours)
+    if maps.shapes is None or object_size > TINY:
+        relief = workers.run(lambda: smooth(maps.contours, 1))
     basins, n = find_basins(relief, maps.objectness, maps.valid, workers)
 
     def graph_of(contours: NDArray[np.float32]) -> Graph:

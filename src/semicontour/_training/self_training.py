@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from semicontour._contours.detection import predict_image
 from semicontour._errors import InputError
-from semicontour._model import Detector
+from semicontour._model import MAX_OBJECT_SIZE, Detector
 from semicontour._network.unet import Network
 from semicontour._survey.calibration import stated_magnification
 from semicontour._survey.magnification import Probe
@@ -88,7 +88,8 @@ class SelfTraining:
         guesses = guess_tiles(networks, self.tiles, self._size, confluent, self._workers)
         self.detector = self.detector._replace(gains=guesses.gains)
         self._guessed = guesses.examples if unlabeled else []
-        return guesses.object_size and guesses.object_size / self.painted.scale
+        size = guesses.object_size
+        return size and min(max(size / self.painted.scale, 1.0), MAX_OBJECT_SIZE)
 
     def find_magnifications(self) -> bool:
         """Find those that no pixel size states. Tell whether any differs from the paint's."""
