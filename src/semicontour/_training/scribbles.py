@@ -90,7 +90,10 @@ def face_background(sheets: Iterable[tuple[NDArray[np.float32], Reading, Mask]])
             inner = np.nonzero(inside & (distance >= FLANK[0]) & (distance <= FLANK[1]))
             feet = nearest[:, *inner]
             outer = np.clip(2 * feet - inner, 0, np.subtract(strokes.shape, 1)[:, None])
-            across, ids = image[:, *inner] - image[:, *outer], strokes[*feet]
+            across, ids = (
+                image[:, inner[0], inner[1]] - image[:, outer[0], outer[1]],
+                strokes[*feet],
+            )
             steps += [across[:, ids == i].mean(1) for i in np.unique(ids)]
     if not steps:
         return False
