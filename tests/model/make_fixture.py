@@ -25,7 +25,7 @@ if __name__ == "__main__":
         n_tiles=4,
     )
     model = SemiContour(preset=recipe, random_state=0).fit(images[:1], sample.paint[:1])
-    image = images[-1][:112, :112]
+    image = images[-1][:144, :144]
     results = {
         "contours": model.predict_proba(image).astype(np.float16),
         "objects": model.predict(image),
