@@ -41,6 +41,7 @@ class TrainingSet(NamedTuple):
     scale: float
     confluent: bool
     pixel_size: float | None  # in µm
+    scribbled: bool  # most of the marked objects are not closed
     size_is_guessed: bool  # it was neither given nor measured from closed outlines
 
 
@@ -68,7 +69,8 @@ def read_training_set(
     pixel_size = stated[len(stated) // 2] if stated else None
     factors = _magnifications(job.painted, sheets, pixel_size, recipe.networks is not None)
     sizes = np.concatenate([s.diameters / f for s, f in zip(sheets, factors, strict=True)])
-    guessed = not object_size and 2 * sum(s.reading.counts.objects for s in sheets) <= len(sizes)
+    scribbled = 2 * sum(sheet.reading.counts.objects for sheet in sheets) <= len(sizes)
+    guessed = scribbled and not object_size
     if object_size or not len(sizes):
         sizes = np.array([object_size or recipe.working_sizes[1]])
     size = float(np.clip(np.median(sizes), 1, MAX_OBJECT_SIZE))
@@ -91,7 +93,9 @@ def read_training_set(
         c.objects + max(c.dabs, c.open_strokes) / SCRIBBLES_AN_OBJECT for c in counts.values()
     )
     confluent = workers.run(lambda: _is_confluent(sheets))
-    return TrainingSet(examples, mixing, worth, size, scale, confluent, pixel_size, guessed)
+    return TrainingSet(
+        examples, mixing, worth, size, scale, confluent, pixel_size, scribbled, guessed
+    )
 
 
 def working_scale(size: float, small: float, width: float, recipe: Recipe) -> float:

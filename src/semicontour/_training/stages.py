@@ -25,6 +25,7 @@ from semicontour._training.views import make_views
 from semicontour._workers import Workers
 
 WRONG_SIZE = 2.0  # a guess of the objects' size that is off by more is made again
+PRESUMED_BESIDE_SCRIBBLES = 0.02  # of the views; more would outweigh the few pixels inside objects
 
 
 class Learned(NamedTuple):
@@ -126,6 +127,7 @@ def _learn_with_forests(
         forests = grow_paper_forests(painted, tiles, recipe, rng, workers)
     else:
         share = 0 if painted.confluent else recipe.presumed
+        share = min(share, PRESUMED_BESIDE_SCRIBBLES) if painted.scribbled else share
         presumed = workers.map(presume_background, painted.examples if share else [])
         groups = [(painted.examples, 1 - share), (presumed, share)]
         views = make_views(groups, palettes, recipe, rng, workers)
