@@ -25,6 +25,7 @@ from semicontour._training.views import make_views
 from semicontour._workers import Workers
 
 WRONG_SIZE = 2.0  # a guess of the objects' size that is off by more is made again
+SCRIBBLED_CUT = 0.15  # of the quick forest, whose outlines against a background are then faint
 PRESUMED_BESIDE_SCRIBBLES = 0.02  # of the views; more would outweigh the few pixels inside objects
 
 
@@ -133,4 +134,6 @@ def _learn_with_forests(
         views = make_views(groups, palettes, recipe, rng, workers)
         forests = grow_cascade(views, recipe, rng, workers)
     stages, threshold, quality = calibrate(forests, painted, recipe, workers)
+    if painted.scribbled and not painted.confluent and not recipe.paper:
+        threshold = SCRIBBLED_CUT
     return Learned(painted, Detector(stages), threshold, Estimate(quality))
