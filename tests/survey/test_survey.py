@@ -54,6 +54,15 @@ def test_pixel_sizes_set_the_scale_in_training_and_prediction(make_cells, tmp_pa
     assert survey(model, calibrated(tmp_path / "d.tif", other.image, 350)).magnification == 1
 
 
+def test_a_quick_model_follows_a_coarser_pixel_size(make_cells, tmp_path):
+    fine, coarse = (make_cells((5 * n, 5 * n), size=n, background=True) for n in (64, 16))
+    model = SemiContour(preset="quick", random_state=0)
+    model.fit([calibrated(tmp_path / "a.tif", fine.image, 0.25)], [fine.truth], complete=True)
+    tree = model.hierarchy(calibrated(tmp_path / "b.tif", coarse.image, 1))
+    assert tree.threshold < model.threshold_
+    assert object_scores([tree.cut()], [coarse.truth], min_size=20).f1 > 0.8
+
+
 def test_confidence_falls_with_the_result(network_model, make_cells):
     clean, noisy = (make_cells(background=True, seed=3, noise=noise) for noise in (0.05, 0.4))
     good, bad = (network_model.hierarchy(cells.image) for cells in (clean, noisy))

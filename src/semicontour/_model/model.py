@@ -14,6 +14,9 @@ from semicontour._network.unet import Network
 
 MAX_OBJECT_SIZE = 10_000  # pixels across
 MAX_SCALE = 4.0  # no image is enlarged by more
+# Enlarging blurs an image, and forests then draw fainter contours: 0.6 as high at four times the
+# size. Their cut follows by this power. Networks are trained on blurred views too.
+BLURRED_CUT = 0.3
 
 
 class Detector(NamedTuple):
@@ -48,4 +51,5 @@ class Model:
         if factor == 1:
             return self
         scale = min(self.scale / factor, MAX_SCALE)
-        return replace(self, scale=scale, object_size=self.object_size * factor)
+        cut = self.threshold * (1 if self.detector.networks else min(factor, 1) ** BLURRED_CUT)
+        return replace(self, scale=scale, object_size=self.object_size * factor, threshold=cut)
