@@ -12,7 +12,7 @@ from semicontour._channels.mixing import MAX_COLOURS
 from semicontour._files.damage import require
 from semicontour._forest.forest import LEAF, MAX_OFFSET, TOKEN, Forest
 from semicontour._forest.vote import MAX_VOTES
-from semicontour._model.model import MAX_OBJECT_SIZE, MAX_SCALE, Detector, Model
+from semicontour._model.model import MAX_ANISOTROPY, MAX_OBJECT_SIZE, MAX_SCALE, Detector, Model
 from semicontour._model.report import Report
 from semicontour._network.unet import FOLDED, Network, layer_shapes
 
@@ -40,6 +40,11 @@ def check_model(model: Model) -> None:
     _check_report(model.report)
     if model.pixel_size is not None:
         _check_number(model.pixel_size, "pixel_size", 1e-12, 1e12)
+    if model.voxel_shape is not None:
+        require(len(model.voxel_shape) == 3, "bad voxel_shape")
+        for side in model.voxel_shape:
+            _check_number(side, "voxel_shape", 1 / MAX_ANISOTROPY, MAX_ANISOTROPY)
+        n_colours = MAX_COLOURS  # the neighbouring slices take the place of further colours
     for look in model.looks:
         require(len(look) == look_length(n_colours), "a look has the wrong length")
         for value in look:

@@ -104,7 +104,8 @@ def _read_record(archive: zipfile.ZipFile) -> dict[str, Any]:
 
 
 def _read_parts(archive: zipfile.ZipFile, record: dict[str, Any]) -> Model:
-    require(1 <= len(record["stages"]) <= MAX_STAGES, "the number of stages is out of range")
+    fewest = 0 if record["networks"] and record["voxel_shape"] else 1
+    require(fewest <= len(record["stages"]) <= MAX_STAGES, "the number of stages is out of range")
     check_widths(record["networks"])
     stages = tuple(_read_stage(archive, *stage) for stage in enumerate(record["stages"]))
     networks = tuple(_read_network(archive, *one) for one in enumerate(record["networks"]))
@@ -119,6 +120,7 @@ def _read_parts(archive: zipfile.ZipFile, record: dict[str, Any]) -> Model:
         "report": Report(**report),
         "scales": tuple(values["scales"]),
         "mixing": _read_array(archive, "mixing"),
+        "voxel_shape": values["voxel_shape"] and tuple(values["voxel_shape"]),
         "looks": tuple(map(tuple, values["looks"])),
         "detector": Detector(stages, networks, tuple(record["gains"]), record["forest_share"]),
     }

@@ -13,6 +13,7 @@ from semicontour._model.report import Report
 from semicontour._network.unet import Network
 
 MAX_OBJECT_SIZE = 10_000  # pixels across
+MAX_ANISOTROPY = 100  # a voxel's longest side over its shortest
 MAX_SCALE = 4.0  # no image is enlarged by more
 # Enlarging blurs an image, and forests then draw fainter contours: 0.6 as high at four times the
 # size. Their cut follows by this power. Networks are trained on blurred views too.
@@ -45,6 +46,8 @@ class Model:
     settings: dict[str, Any]  # the estimator's parameters
     pixel_size: float | None = None  # in µm, of the images that `scale` is meant for
     looks: Looks = ()  # of the painted images; see `describe_look`
+    # Only of a model for volumes: the z, y and x of the voxels that `scale` is meant for, over x.
+    voxel_shape: tuple[float, ...] | None = None
 
     def magnified(self, factor: float) -> "Model":
         """Return the model for an image whose objects are `factor` times as wide."""
