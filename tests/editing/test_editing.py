@@ -4,10 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
-from semicontour._editing.operations import delete, merge, split
-from semicontour._editing.pins import apply_corrections, corrections_between
-from semicontour._editing.to_paint import corrections_to_paint
-from semicontour._errors import InputError
+from semicontour import Corrections, InputError
 from semicontour._inputs import read_paint
 
 
@@ -18,6 +15,28 @@ def columns(*edges, height=30):
 
 def at(*points):
     return np.array(points, float)
+
+
+def merge(labels, points):
+    return Corrections().merge(labels, points)
+
+
+def delete(labels, points):
+    return Corrections().delete(labels, points)
+
+
+def split(labels, contours, points):
+    return Corrections().split(labels, points, contours)
+
+
+def corrections_between(before, after):
+    corrections = Corrections()
+    corrections.record(before, after)
+    return corrections.edits
+
+
+def apply_corrections(labels, edits, min_size=0):
+    return Corrections(edits).apply(labels, min_size=min_size)
 
 
 def same_objects(a, b):
@@ -35,7 +54,7 @@ def test_points_outside_the_image_are_passed_over():
 
 @pytest.mark.parametrize(
     "edit",
-    [merge, delete, lambda labels, gesture: split(labels, np.zeros(labels.shape), gesture, 9)],
+    [merge, delete, lambda labels, gesture: split(labels, np.zeros(labels.shape), gesture)],
 )
 def test_an_edit_that_hits_nothing_says_so(edit):
     with pytest.raises(InputError, match="Nothing to"):
@@ -48,21 +67,21 @@ def test_an_edit_that_hits_nothing_says_so(edit):
 def test_a_split_follows_the_strongest_contour(gesture):
     contours = np.zeros((30, 90))
     contours[:, 34:36], contours[:, 65] = 0.6, 0.2
-    assert same_objects(split(columns(), contours, gesture, 2), columns(35))
+    assert same_objects(split(columns(), contours, gesture), columns(35))
 
 
 def test_with_no_contour_a_stroke_cuts_where_it_is_drawn_and_a_click_at_the_waist():
-    parts = split(columns(), np.zeros((30, 90)), at((5, 60), (25, 60)), 2)
+    parts = split(columns(), np.zeros((30, 90)), at((5, 60), (25, 60)))
     assert (parts[:, :60] == 1).all() and (parts[:, 61:] == 2).all()
     rows, cols = np.mgrid[:30, :90]
     twins = (np.hypot(rows - 15, cols - 30) < 13) | (np.hypot(rows - 15, cols - 52) < 13)
-    parts = split(twins.astype(int), np.zeros((30, 90)), at((15, 28)), 2)
+    parts = split(twins.astype(int), np.zeros((30, 90)), at((15, 28)))
     assert {*parts[15, 20:40]} ^ {*parts[15, 43:62]} == {1, 2}
 
 
 def test_a_single_pixel_cannot_be_split():
     with pytest.raises(InputError, match="cannot be split"):
-        split(np.ones((1, 1), int), np.zeros((1, 1)), at((0, 0)), 2)
+        split(np.ones((1, 1), int), np.zeros((1, 1)), at((0, 0)))
 
 
 @pytest.mark.parametrize(
@@ -121,6 +140,6 @@ def test_corrected_objects_read_back_as_paint():
     before[10:50, 10:70], before[15:45, 85:110] = 1, 2
     after = before.copy()
     after[10:50, 40:70], after[before == 2] = 3, 0
-    reading = read_paint(corrections_to_paint(corrections_between(before, after), before.shape))
+    reading = read_paint(Corrections(corrections_between(before, after)).to_paint(before.shape))
     assert len({0, reading.objects[30, 25], reading.objects[30, 55]}) == 3
     assert reading.background[30, 97] and reading.contour[30, 39:41].any()

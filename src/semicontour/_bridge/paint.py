@@ -1,12 +1,16 @@
-"""Paint from shapes, and a picture of how paint is read."""
+"""Paint from shapes, a picture of how paint is read, and its outlines as objects."""
 
-from collections.abc import Iterable
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from semicontour._paint_terms import BACKGROUND, CONTOUR, INSIDE
+
+if TYPE_CHECKING:
+    from semicontour._editing.corrections import Edit
+    from semicontour._hierarchy import Hierarchy
 
 WHOLE_OBJECT = 4  # beside the labels of paint, in the picture of how it is read
 
@@ -49,3 +53,57 @@ def describe_paint(
             summaries.append(place + found.summary)
             styles.add(found.style)
     return ReadPaint(picture, summaries, "masks" in styles)
+
+
+def read_outlines(
+    paint: NDArray[Any],
+    name: str,
+    *,
+    complete: bool,
+    style: str,
+    beside_strokes: bool,
+    ndim: int = 2,
+) -> "tuple[Edit, ...]":
+    """Return the closed outlines and filled masks of one layer of paint, as `Corrections.edits`.
+
+    This is the slow step, to repeat only when the paint changes. The arguments are those of
+    `describe_paint`. With `ndim` 2 the result may simply go before the user's corrections:
+    ``Corrections((*outlines, *edits), ndim=2).apply(cut)``. With 3, the slices may lie along any
+    of the last three axes, and the result is for `lay_outlines`.
+    """
+    from semicontour._editing.from_paint import outlines_in
+    from semicontour._inputs.paint import Context, read_paint
+
+    context = Context(has_strokes=beside_strokes)
+
+    def read(plane: NDArray[Any]) -> NDArray[np.int32]:
+        return read_paint(plane, complete=complete, style=style, name=name, context=context).objects
+
+    return outlines_in(np.asarray(paint), read, ndim)
+
+
+def lay_outlines(
+    objects: NDArray[np.integer],
+    outlines: "Sequence[Edit]",
+    *,
+    ndim: int = 2,
+    voxel_size: Sequence[float] | None = None,
+    hierarchy: "Hierarchy | None" = None,
+    min_size: int = 0,
+) -> NDArray[np.int32]:
+    """Return any cut with every outline an object, exactly. Apply the corrections afterwards.
+
+    Parameters
+    ----------
+    objects : (..., Y, X) ndarray of int
+    outlines : sequence
+        From `read_outlines` with the same `ndim`; those of several layers one after another.
+    ndim, voxel_size, min_size
+        As for `Corrections`. In a volume an outline is exact on its slice, and belongs to the 3-D
+        object that fills most of it.
+    hierarchy : Hierarchy, optional
+        Of a volume. An outlined object that the cut lacks then reaches beyond its slice.
+    """
+    from semicontour._editing.from_paint import lay_outlines
+
+    return lay_outlines(objects, outlines, ndim, voxel_size, hierarchy, min_size)
