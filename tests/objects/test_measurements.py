@@ -5,10 +5,13 @@ from hypothesis import given
 from hypothesis.extra.numpy import array_shapes, arrays
 from hypothesis.strategies import integers
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy.spatial import ConvexHull
+from scipy.spatial.distance import pdist
 from skimage.measure import regionprops_table
 
 from semicontour._errors import InputError
 from semicontour._objects import labelled_image, measure
+from semicontour._objects.mask_objects import Objects
 
 PICTURE = np.array(
     [
@@ -58,6 +61,7 @@ def test_an_ellipse_measures_the_same_on_any_grid(size, angle):
         "major_axis": 2 * a,
         "minor_axis": 2 * b,
         "eccentricity": np.sqrt(0.75),
+        "feret_max": 2 * a + max(size) / 2,
     }
     assert {name: table[name][0] for name in expected} == pytest.approx(expected, rel=0.015)
     assert table["circularity"][0] == pytest.approx(4 * np.pi**2 * a * b / perimeter**2, rel=0.03)
@@ -83,6 +87,25 @@ def test_neighbours_against_a_loop(labels):
     table = measure(labels)
     assert table["neighbours"].tolist() == [sum(a == i for a, _ in pairs) for i in table["label"]]
     assert all(np.isfinite(column).all() for column in table.values())
+
+
+def test_feret_diameters_of_a_rectangle_and_a_diagonal():
+    table = measure(np.ones((8, 3), int), pixel_size=(0.5, 1))
+    assert (table["feret_min"], table["feret_max"]) == (3, 5)
+    table = measure(Objects(np.eye(4, dtype=int), "ids", None))
+    assert_allclose([table["feret_min"], table["feret_max"]], np.sqrt([[2], [32]]))
+
+
+@given(arrays(np.uint8, array_shapes(min_dims=2, max_dims=2, max_side=9), elements=integers(0, 3)))
+def test_feret_diameters_against_qhull(labels):
+    table = measure(Objects(labels, "ids", None), pixel_size=(0.7, 2))
+    for label, least, most in zip(
+        *map(table.get, ("label", "feret_min", "feret_max")), strict=True
+    ):
+        pixels = np.argwhere(labels == label)
+        corners = np.vstack([pixels + corner for corner in np.ndindex(2, 2)]) * [0.7, 2]
+        widths = np.ptp(corners @ ConvexHull(corners).equations[:, :2].T, axis=0)
+        assert (least, most) == pytest.approx((widths.min(), pdist(corners).max()))
 
 
 @pytest.mark.parametrize("axis", [0, 1, 3])

@@ -1,6 +1,7 @@
 """Reading labels, and the image under them, a window at a time."""
 
 from collections.abc import Iterator
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from semicontour._errors import InputError
 from semicontour._inputs.source import as_source, shape_without
 
 TILE = 2048
+BLOCK = (64, 256, 256)  # as many voxels as a tile has pixels, and a multiple of the usual chunks
 
 
 class LabelledImage:
@@ -27,16 +29,18 @@ class LabelledImage:
             self._axis = self._find_channel_axis(channel_axis)
             self.n_channels = 1 if self._axis is None else self._image.data.shape[self._axis]
 
-    def tiles(self) -> Iterator[tuple[slice, slice]]:
-        """Yield the rows and columns of windows that cover one plane."""
-        height, width = self.shape[-2:]
-        for y in range(0, height, TILE):
-            for x in range(0, width, TILE):
-                yield slice(y, min(y + TILE, height)), slice(x, min(x + TILE, width))
+    def tiles(self, ndim: int = 2) -> Iterator[tuple[slice, ...]]:
+        """Yield windows that cover one plane or, with ``ndim=3``, one volume."""
+        sides = (TILE, TILE) if ndim == 2 else BLOCK
+        spans = [
+            [slice(start, min(start + side, n)) for start in range(0, n, side)]
+            for n, side in zip(self.shape[-ndim:], sides, strict=True)
+        ]
+        return product(*spans)
 
-    def labels(self, index: tuple[int, ...], rows: slice, cols: slice) -> NDArray[np.int64]:
-        """Return the (h, w) labels in a window of the plane at `index`."""
-        window = np.asarray(self._labels.data[(*index, rows, cols)])
+    def labels(self, index: tuple[int, ...], *spans: slice) -> NDArray[np.int64]:
+        """Return the labels in a window of the plane or volume at `index`."""
+        window = np.asarray(self._labels.data[tuple(self._key(index, spans))])
         with np.errstate(invalid="ignore"):
             ids = window.astype(np.int64)
         wrong = (ids != window) | (ids < 0)
@@ -47,14 +51,17 @@ class LabelledImage:
             )
         return ids
 
-    def pixels(self, index: tuple[int, ...], rows: slice, cols: slice) -> NDArray[Any]:
-        """Return the (C, h, w) image in a window of the plane at `index`."""
-        key: list[int | slice] = [*index, rows, cols]
+    def pixels(self, index: tuple[int, ...], *spans: slice) -> NDArray[Any]:
+        """Return the image, channels first, in a window of the plane or volume at `index`."""
+        key = self._key(index, spans)
         if self._axis is None:
             return np.asarray(self._image.data[tuple(key)])[np.newaxis]
         key.insert(self._axis, slice(None))
         window = np.asarray(self._image.data[tuple(key)])
-        return np.moveaxis(window, max(0, self._axis - len(index)), 0)
+        return np.moveaxis(window, sum(isinstance(k, slice) for k in key[: self._axis]), 0)
+
+    def _key(self, index: tuple[int, ...], spans: tuple[slice, ...]) -> list[int | slice]:
+        return [*index, *spans]
 
     def _find_channel_axis(self, given: int | None) -> int | None:
         shape = self._image.shape

@@ -1,5 +1,6 @@
 """A table of objects: size, shape, neighbours and brightness."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -7,13 +8,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from semicontour._errors import InputError
+from semicontour._objects.crofton import Crofton
+from semicontour._objects.feret import feret_diameters
 from semicontour._objects.labelled_image import LabelledImage
 from semicontour._objects.mask_objects import read_objects
-from semicontour._objects.perimeter import Crofton
+from semicontour._objects.sums import Sums, sum_objects
+from semicontour._objects.volumes import as_volumes, find_voxel_size
 
 Table = dict[str, NDArray[Any]]
 
-_SUMS = ("perimeter", "pixels", "y", "x", "yy", "xx", "yx", "edge")
+# The columns that have a unit, with the power of length in it.
+POWERS = {
+    **dict.fromkeys(("z", "y", "x", "perimeter", "major_axis", "minor_axis"), 1),
+    **dict.fromkeys(("feret_min", "feret_max", "path_length", "displacement"), 1),
+    **dict.fromkeys(("area", "mean_area", "surface"), 2),
+    "volume": 3,
+}
 
 
 def measure(
@@ -22,6 +32,8 @@ def measure(
     *,
     pixel_size: float | Sequence[float] | None = None,
     channel_axis: int | None = None,
+    ndim: int = 2,
+    voxel_size: float | Sequence[float] | None = None,
 ) -> Table:
     """Measure every object. Large and lazy inputs are read a tile at a time.
 
@@ -29,7 +41,7 @@ def measure(
     ----------
     labels : (..., Y, X) array of int
         One id an object, 0 for background. In a mask of two values, black on white or white on
-        black, each connected piece is an object. Each slice of a stack is measured by itself.
+        black, each connected piece is an object.
     image : array, optional
         The image to take mean intensities from: the labels' shape, with or without a channel axis.
     pixel_size : float or (float, float), optional
@@ -37,6 +49,11 @@ def measure(
         opened from, or else 1.
     channel_axis : int, optional
         Needed only where the two shapes do not tell.
+    ndim : {2, 3}
+        With 2, each slice of a stack is measured by itself. With 3, `labels` are (..., Z, Y, X),
+        and each volume is measured as a whole.
+    voxel_size : float or (float, float, float), optional
+        With ``ndim=3``, a voxel's depth, height and width. By default that of the file, or else 1.
 
     Returns
     -------
@@ -44,20 +61,35 @@ def measure(
         Columns with one row for each object and slice, as ``pandas.DataFrame`` takes them:
         ``label``, ``slice`` (stacks; ``slice_0``, ``slice_1``... with several stack axes), ``y``,
         ``x``, ``area``, ``perimeter``, ``circularity``, ``major_axis``, ``minor_axis``,
-        ``eccentricity``, ``neighbours``, ``on_edge``, and ``mean_intensity_0``... for each channel.
-        Lengths are in the unit of `pixel_size`. Means leave out NaN and infinite pixels.
+        ``eccentricity``, ``feret_min``, ``feret_max``, ``neighbours``, ``on_edge``, and
+        ``mean_intensity_0``... for each channel. With ``ndim=3``, there is one row for each object
+        and volume: ``label``, ``frame`` (or ``frame_0``...) if there are several volumes, ``z``,
+        ``y``, ``x``, ``volume``, ``surface``, ``sphericity``, ``neighbours``, ``on_edge`` and the
+        mean intensities. Lengths are in the unit of the pixel or voxel size. Means leave out NaN
+        and infinite pixels.
     """
-    if pixel_size is None:
-        pixel_size = getattr(image, "pixel_size", None) or getattr(labels, "pixel_size", None) or 1
-    size = check_pixel_size(pixel_size)
-    data = LabelledImage(read_objects(labels, image, channel_axis)[0], image, channel_axis)
-    stack = data.shape[:-2]
-    names = ["slice"] if len(stack) == 1 else [f"slice_{axis}" for axis in range(len(stack))]
+    size: tuple[float, ...]
+    if ndim not in (2, 3):
+        raise InputError(f"ndim is {ndim!r}. Give 2 for objects in slices, or 3 for volumes.")
+    if ndim == 3:
+        if pixel_size is not None:
+            raise InputError("With ndim=3, give voxel_size=(z, y, x) in place of pixel_size.")
+        size = find_voxel_size(voxel_size, [image, labels])
+        data = as_volumes(labels, image, channel_axis)
+    else:
+        if voxel_size is not None:
+            raise InputError("voxel_size is for volumes. Add ndim=3, or give pixel_size instead.")
+        stated = getattr(image, "pixel_size", None) or getattr(labels, "pixel_size", None) or 1
+        size = check_pixel_size(stated if pixel_size is None else pixel_size)
+        data = LabelledImage(read_objects(labels, image, channel_axis)[0], image, channel_axis)
+    stack, crofton = data.shape[: -len(size)], Crofton(size)
+    word = "slice" if ndim == 2 else "frame"
+    names = [word] if len(stack) == 1 else [f"{word}_{axis}" for axis in range(len(stack))]
     tables = []
     for index in np.ndindex(stack):
-        ids, columns = _measure_plane(data, index, size)
-        where = {name: np.full(len(ids), i) for name, i in zip(names, index, strict=True)}
-        tables.append({"label": ids, **where, **columns})
+        sums = sum_objects(data, index, crofton)
+        where = {name: np.full(len(sums.ids), i) for name, i in zip(names, index, strict=True)}
+        tables.append({"label": sums.ids, **where, **_columns(sums, size, data.n_channels)})
     return {name: np.concatenate([table[name] for table in tables]) for name in tables[0]}
 
 
@@ -75,91 +107,44 @@ def check_pixel_size(value: float | Sequence[float]) -> tuple[float, float]:
     return float(size[0]), float(size[-1])
 
 
-def _measure_plane(
-    data: LabelledImage, index: tuple[int, ...], size: tuple[float, float]
-) -> tuple[NDArray[np.int64], Table]:
-    crofton = Crofton(size)
-    tiles = [_sum_tile(data, index, rows, cols, crofton) for rows, cols in data.tiles()]
-    tile_ids, tile_sums, contacts = (np.concatenate(part) for part in zip(*tiles, strict=True))
-    ids, row = np.unique(tile_ids, return_inverse=True)
-    totals = np.zeros((len(ids), tile_sums.shape[1]))
-    np.add.at(totals, row, tile_sums)
-    sums = dict(zip(_SUMS, totals.T, strict=False))
+def _columns(sums: Sums, size: tuple[float, ...], n_channels: int) -> Table:
+    totals, axes = sums.totals, "zyx"[-len(size) :]
+    columns: Table = {
+        a: totals[a] / totals["pixels"] * step for a, step in zip(axes, size, strict=True)
+    }
+    columns |= (_shapes_in_a_plane if len(size) == 2 else _shapes_in_a_volume)(sums, size)
+    touching = np.searchsorted(sums.ids, sums.contacts.ravel())
+    columns["neighbours"] = np.bincount(touching, minlength=len(sums.ids))
+    columns["on_edge"] = totals["edge"] > 0
+    for k in range(n_channels):
+        with np.errstate(invalid="ignore"):  # NaN for an object without one finite pixel
+            columns[f"mean_intensity_{k}"] = totals[f"light_{k}"] / totals[f"finite_{k}"]
+    return columns
 
-    n, (height, width) = sums["pixels"], size
-    y, x, area = sums["y"] / n, sums["x"] / n, n * height * width
+
+def _shapes_in_a_plane(sums: Sums, size: tuple[float, ...]) -> Table:
+    totals, (height, width) = sums.totals, size
+    n = totals["pixels"]
+    y, x, area = totals["y"] / n, totals["x"] / n, n * height * width
     # A pixel is a rectangle, not a point: the twelfths make the moments independent of the grid.
-    yy = (sums["yy"] / n - y * y + 1 / 12) * height**2
-    xx = (sums["xx"] / n - x * x + 1 / 12) * width**2
-    yx = (sums["yx"] / n - y * x) * height * width
+    yy = (totals["yy"] / n - y * y + 1 / 12) * height**2
+    xx = (totals["xx"] / n - x * x + 1 / 12) * width**2
+    yx = (totals["yx"] / n - y * x) * height * width
     middle, spread = (yy + xx) / 2, np.hypot((yy - xx) / 2, yx)
-    touching = np.searchsorted(ids, np.unique(contacts, axis=0).ravel())
-    columns = {
-        "y": y * height,
-        "x": x * width,
+    feret_min, feret_max = feret_diameters(sums.corners, size)
+    return {
         "area": area,
-        "perimeter": sums["perimeter"],
-        "circularity": np.minimum(1, 4 * np.pi * area / sums["perimeter"] ** 2),
+        "perimeter": totals["boundary"],
+        "circularity": np.minimum(1, 4 * np.pi * area / totals["boundary"] ** 2),
         "major_axis": 4 * np.sqrt(middle + spread),
         "minor_axis": 4 * np.sqrt(np.maximum(0, middle - spread)),
         "eccentricity": np.sqrt(np.minimum(1, 2 * spread / (middle + spread))),
-        "neighbours": np.bincount(touching, minlength=len(ids)),
-        "on_edge": sums["edge"] > 0,
+        "feret_min": feret_min,
+        "feret_max": feret_max,
     }
-    light = totals[:, len(_SUMS) :]
-    for channel in range(data.n_channels):
-        with np.errstate(invalid="ignore"):  # NaN for an object without one finite pixel
-            columns[f"mean_intensity_{channel}"] = light[:, 2 * channel] / light[:, 2 * channel + 1]
-    return ids, columns
 
 
-def _sum_tile(
-    data: LabelledImage, index: tuple[int, ...], rows: slice, cols: slice, crofton: Crofton
-) -> tuple[NDArray[np.int64], NDArray[np.float64], NDArray[np.int64]]:
-    """Return a tile's ids, sums over them that add up across tiles, and the pairs that touch."""
-    shifted = _Shifted(data, index, rows, cols, crofton.reach)
-    own = shifted(0, 0)
-    # Sums over a run of one id within a row have a closed form, and runs are far fewer than pixels.
-    starts = np.flatnonzero(np.diff(own, prepend=-1))
-    n = np.diff(starts, append=own.size).astype(np.float64)
-    y, left = np.divmod(starts, own.shape[1])
-    ids, row = np.unique(own[y, left], return_inverse=True)
-    y, left = y + rows.start, left + cols.start
-    x = left + (n - 1) / 2
-    edge = (y == 0) | (left == 0) | (y == data.shape[-2] - 1) | (left + n == data.shape[-1])
-    by_run = [n, n * y, n * x, n * y * y, n * (x * x + (n * n - 1) / 12), n * y * x, edge]
-    for channel in data.pixels(index, rows, cols) if data.n_channels else ():
-        finite = np.isfinite(channel)
-        for values in np.where(finite, channel, 0), finite:
-            by_run.append(np.add.reduceat(values.ravel(), starts, dtype=np.float64))
-
-    perimeter = np.zeros(len(ids))
-    for step, length in crofton.steps:
-        leaving = np.searchsorted(ids, own[own != shifted(*step)])
-        perimeter += length * np.bincount(leaving, minlength=len(ids))
-    sums = np.column_stack([perimeter, *(np.bincount(row, values) for values in by_run)])
-
-    contacts = []
-    for other in shifted(0, 1), shifted(1, 0):
-        differ = own != other
-        pairs = np.sort(np.column_stack([own[differ], other[differ]]), axis=1)
-        repeated = (np.diff(pairs, axis=0, prepend=0) == 0).all(axis=1)
-        contacts.append(pairs[(pairs[:, 0] > 0) & ~repeated])
-    return ids[ids > 0], sums[ids > 0], np.unique(np.concatenate(contacts), axis=0)
-
-
-class _Shifted:
-    """A tile of labels seen from up to `reach` pixels away. Beyond the image lies background."""
-
-    def __init__(
-        self, data: LabelledImage, index: tuple[int, ...], rows: slice, cols: slice, reach: int
-    ) -> None:
-        spans = list(zip((rows, cols), data.shape[-2:], strict=True))
-        wide = [slice(max(0, s.start - reach), min(n, s.stop + reach)) for s, n in spans]
-        missing = [(max(0, reach - s.start), max(0, s.stop + reach - n)) for s, n in spans]
-        self._padded = np.pad(data.labels(index, *wide), missing)
-        self._reach = reach
-
-    def __call__(self, dy: int, dx: int) -> NDArray[np.int64]:
-        (height, width), reach = self._padded.shape, self._reach
-        return self._padded[reach + dy : height - reach + dy, reach + dx : width - reach + dx]
+def _shapes_in_a_volume(sums: Sums, size: tuple[float, ...]) -> Table:
+    volume, surface = sums.totals["pixels"] * math.prod(size), sums.totals["boundary"]
+    sphericity = np.minimum(1, np.cbrt(36 * np.pi * volume**2) / surface)
+    return {"volume": volume, "surface": surface, "sphericity": sphericity}
