@@ -120,3 +120,35 @@ def test_the_image_tells_rings_from_outlines(hollow, said, run):
     done = run("measure", "m.tif", "--images", "a.tif", "--out", "t.csv")
     assert f"read as {said}" in done.err
     assert list(map(float, column("area"))) == pytest.approx([light.sum() / 4] * 4, rel=0.1)
+
+
+def test_a_summary_a_report_and_one_images_pixel_size(run, results):
+    write_labels("out/b_segments.tif", 0 * LABELS)
+    names = "out/a_segments.tif", "out/b_segments.tif"
+    outputs = "--out", "u.csv", "--summary", "t.csv", "--report", "r.html"
+    done = run("measure", *names, *outputs, "--pixel-size", "a=2")
+    assert (column("count"), column("area_mean")) == (["2", "0"], ["40", ""])
+    assert "b_segments.tif: no objects" in done.err and "mix units" in done.err
+    assert Path("r.html").read_text("utf-8").count("<img") == 2
+
+
+@pytest.mark.parametrize(
+    ("axes", "flags", "name", "values", "said"),
+    [
+        ("Z", (), "area", ["8", "12"] * 3, "slice by slice"),
+        ("Z", ("--ndim", 3), "volume", ["48", "72"], "a volume, by its axes"),
+        ("T", ("--ndim", 3), "n_frames", ["3", "3"], "a film, by its axes"),
+        ("T", ("--voxel-size", "4x1x1"), "volume", ["96", "144"], "a volume, though"),
+    ],
+)
+def test_a_volume_is_told_from_a_film(axes, flags, name, values, said, run):
+    write_labels("a.tif", np.stack([LABELS] * 3), Geometry(axes, {axes: 2, "Y": 1, "X": 1}, "µm"))
+    assert said in run("measure", "a.tif", "--out", "t.csv", *flags).err
+    assert column(name) == values
+
+
+def test_planes_and_unlinked_slices_are_no_volumes(run):
+    write_labels("a.tif", LABELS)
+    write_labels("b.tif", np.stack([(LABELS + 2 * k) * (LABELS > 0) for k in range(4)]))
+    done = run("measure", ".", "--out", "t.csv", "--ndim", 3)
+    assert "a.tif is a single plane" in done.err and "may not be linked" in done.err

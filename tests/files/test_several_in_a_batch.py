@@ -24,11 +24,11 @@ def test_a_plate_gives_one_table(here, save_plate, cells_model, make_cells, caps
     shutil.move("plate.zarr/A/1/0", "aside")
     assert main(predict) == 1
     assert "once every field" in capsys.readouterr().err
-    assert not list(Path("out").glob("*.csv"))
+    assert not list(Path("out").glob("*_objects.csv"))
 
     shutil.move("aside", "plate.zarr/A/1/0")
     assert main(predict) == 0
-    assert list(Path("out").glob("*.csv")) == [Path("out/plate_objects.csv")]
+    assert list(Path("out").glob("*_objects.csv")) == [Path("out/plate_objects.csv")]
     rows = places("out/plate_objects.csv")
     assert sorted(set(rows)) == [("A1", "0"), ("A1", "1"), ("B2", "0")]
     for flags in [], ["--images", "plate.zarr"]:

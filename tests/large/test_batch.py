@@ -244,3 +244,61 @@ def test_one_object_that_fills_most_of_the_field_is_measured_as_such(tmp_path, d
     predict_files(discs_model.model_, [tmp_path / "a.tif"], tmp_path / "out", table=True)
     _, row = (tmp_path / "out" / "a_objects.csv").read_text("utf-8-sig").splitlines()
     assert "3300" in row
+
+
+def rows_of(path):
+    return list(csv.DictReader(path.read_text("utf-8-sig").splitlines()))
+
+
+def test_the_folders_tables_stay_whole_over_several_runs(predict, folder, out):
+    assert predict(folder / "a.tif", "--table", "--threshold", 0.1, "--pixel-size", 2) == 0
+    assert open_image(out / "a_segments.tif").pixel_size == (2, 2)
+    assert predict(folder / "b.tif") == 0
+    assert predict(folder / "c.tif", folder / "b.tif", "--report", "--pixel-size", "c=4") == 0
+    summary = rows_of(out / "summary.csv")
+    assert [row["pixel_height"] for row in summary] == ["2", "0.5", "4"]
+    assert [row["threshold"] for row in summary[:2]] == ["0.1", ""]
+    counts = [read(out / f"{name}_segments.tif").max() for name in "abc"]
+    assert [int(row["count"]) for row in summary] == counts
+    assert [row["image"] for row in rows_of(out / "objects.csv")] == [*np.repeat([*"abc"], counts)]
+    assert (out / "report.html").read_text("utf-8").count("<img") == 3
+
+    write_image(out / "a_segments.tif", np.ones((64, 80), np.uint16))
+    (folder / "d.tif").touch()
+    assert predict(folder, "--report") == 1
+    a, _, c, d = rows_of(out / "summary.csv")
+    assert (a["count"], a["threshold"], c, d["count"]) == ("1", "", summary[2], "")
+    assert "were changed" in a["warning"] and "d.tif" in d["warning"]
+
+
+def test_a_table_that_the_user_edited_is_kept(predict, folder, out, capsys):
+    assert predict(folder / "a.tif", "--table") == 0
+    (out / "summary.csv").write_text("mine")
+    assert predict(folder / "a.tif", "--table") == 0
+    assert (out / "summary.csv").read_text() == "mine"
+    assert "summary.csv was kept" in capsys.readouterr().err
+
+
+def test_images_that_the_cut_leaves_empty_are_named(predict, folder, capsys):
+    assert predict(folder / "a.tif", "--min-size", 9999) == 0
+    printed = capsys.readouterr()
+    assert "no objects were found in 1" in printed.out
+    assert "a.tif: no objects were found" in printed.err
+
+
+def test_a_pixel_size_for_an_unknown_image_is_refused(predict, folder, out, capsys):
+    assert predict(folder, "--pixel-size", "e.tif=1") == 1
+    assert "e.tif, but that is none of the images" in capsys.readouterr().err
+
+
+def test_a_filter_holds_for_every_output_in_its_own_unit(cells_model, folder, out):
+    tifffile.imwrite(folder / "plain.tif", read(folder / "a.tif"))
+    paths, keep = [folder / "a.tif", folder / "plain.tif"], [("area", 50e6, None, "nm")]
+    batch = predict_files(cells_model.model_, paths, out, table=True, rois=True, keep=keep)
+    found = cells_model.predict(read(folder / "a.tif"))
+    large = np.bincount(found.ravel()) >= 400
+    assert_array_equal(read(out / "a_segments.tif"), found * large[found])
+    assert len(roifile.roiread(out / "a_rois.zip")) == len(rows_of(out / "objects.csv"))
+    assert 0 < len(rows_of(out / "objects.csv")) == large[1:].sum() < found.max()
+    assert "measured in pixels, but the filter" in batch.failed[0][1]
+    assert not (out / "plain_segments.tif").exists()

@@ -13,13 +13,17 @@ from semicontour._files.atomic import atomic_path
 from semicontour._files.damage import BOUNDED_PACKINGS, DAMAGE, require
 from semicontour._files.geometry import Geometry, calibrate, unit_ratio
 from semicontour._files.names import image_name
+from semicontour._report.settings import RESULT_FILES, Check, Filter, Settings, Written
 
 if TYPE_CHECKING:
+    from semicontour._estimator import SemiContour
     from semicontour._files import ImageFile as ImageFile
     from semicontour._inputs import Source as Source
+    from semicontour._report.measured import Measured as Measured
 
 # Passed on as they are. The first four make project files as safe to read and write as models.
 __all__ = ["BOUNDED_PACKINGS", "DAMAGE", "atomic_path", "channels_of", "image_name", "require"]
+__all__ += ["RESULT_FILES", "Check", "Filter", "Settings", "Written"]
 
 # How files are read: as by the first release, whose projects rely on that, or as today.
 Reading = Literal[1, 2]
@@ -154,6 +158,76 @@ def relocate(address: str, looked_for: str, found: Path) -> str:
     if file != split_part(Path(looked_for))[0] or channels_of(Path(address)):
         return str(found.parent / Path(address).name)
     return str(found if part is None else part_address(found, part))
+
+
+def power_of_length(column: str) -> int:
+    """Return 2 for an area, 1 for a length, and 0 for a measurement that has no unit."""
+    from semicontour._objects.measurements import POWERS
+
+    return POWERS.get(column, 0)
+
+
+def with_pixel_size(source: "Source", size: float | Sequence[float], unit: str = "µm") -> "Source":
+    """Return `source` with a pixel's size, of one or two numbers, or a voxel's, of three."""
+    from semicontour._bridge.sources import CalibratedSource
+    from semicontour._report.measured import calibration_of
+
+    geometry = calibration_of([source], size, unit)
+    if isinstance(source, _files.ImageFile):
+        return replace(source, geometry=geometry)
+    return CalibratedSource(source.data, source.name, source.channel_axis, geometry=geometry)
+
+
+def measure_image(
+    name: str,
+    objects: Any,
+    source: "Source",
+    settings: Settings,
+    *,
+    confidence: float | None = None,
+    warning: str = "",
+    ndim: int = 2,
+) -> "Measured":
+    """Boil one image down for `write_results`, so that its pixels need not be kept.
+
+    Parameters
+    ----------
+    objects : (..., Y, X) array of int
+        The final objects, after corrections and filters. They may be lazy.
+    source : Source
+        Their image, whose calibration is used.
+    settings : Settings
+        How the objects were made. With `link`, each linked object is measured as a whole too.
+    confidence, warning
+        The hierarchy's. Whether the image has no objects is decided here.
+    ndim : {2, 3}
+        With 3, the objects are those of volumes.
+    """
+    from semicontour._report import measured
+
+    known: dict[str, Any] = {"confidence": confidence, "warnings": [warning], "ndim": ndim}
+    return measured.measure_image(name, as_objects(objects), source, settings, **known)
+
+
+def write_results(
+    folder: Path,
+    images: Iterable["Measured"],
+    *,
+    model: "SemiContour | None" = None,
+    check: Check | None = None,
+) -> Written:
+    """Write `RESULT_FILES` to `folder`, as a batch does, replacing any that are there.
+
+    They are a table of all objects, one of linked objects if there are any, a summary row for each
+    image, and the HTML report, whose methods tell of the `model` and the `check`. Show the user the
+    result's text and its `warnings`.
+    """
+    from semicontour._report import results
+
+    paths = {name: folder / name for name in RESULT_FILES}
+    return results.write_results(
+        paths, [*images], model=model.model_ if model else None, check=check
+    )
 
 
 def write_objects(path: Path, tables: Sequence[tuple[str, Mapping[str, Any], "Source"]]) -> int:

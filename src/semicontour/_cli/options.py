@@ -23,6 +23,38 @@ def add_channel_axis(parser: ArgumentParser) -> None:
     )
 
 
+def add_pixel_size(parser: ArgumentParser) -> None:
+    """Declare ``--pixel-size``, whose value is a list of names and sizes; see `named_size`."""
+    parser.add_argument(
+        "--pixel-size",
+        action="append",
+        default=[],
+        type=named_size,
+        metavar="SIZE",
+        help="in micrometres, in place of the files' own: 0.5, or 0.5x0.25 for height and width; "
+        "NAME=0.5 for one image; may be repeated",
+    )
+
+
+def named_size(text: str, lengths: tuple[int, ...] = (1, 2)) -> tuple[str, list[float]]:
+    """Parse ``SIZE`` or ``NAME=SIZE``. The name is empty for all images."""
+    name, _, size = text.rpartition("=")
+    try:
+        numbers = [float(number) for number in size.split("x")]
+    except ValueError:
+        numbers = []
+    if len(numbers) not in lengths or not all(0 < number < float("inf") for number in numbers):
+        example = "2x0.5x0.5" if 3 in lengths else "0.5x0.25"
+        raise ArgumentTypeError(f"{text} is not a size such as 0.5 or {example}")
+    return name, numbers
+
+
+def voxel_size(text: str) -> tuple[str, list[float]]:
+    """Parse ``--voxel-size`` like `named_size`, to three numbers."""
+    name, numbers = named_size(text, (1, 3))
+    return name, numbers * (3 // len(numbers))
+
+
 def check_output(path: Path, overwrite: bool) -> None:
     """Refuse now, not after the work, a file that may not or cannot be written."""
     if path.is_dir():

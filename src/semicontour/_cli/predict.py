@@ -11,16 +11,18 @@ from pathlib import Path
 from typing import Any
 
 from semicontour._cli.console import note, progress_bar, warn
-from semicontour._cli.options import add_channel_axis, add_overwrite
+from semicontour._cli.options import add_channel_axis, add_overwrite, add_pixel_size
 from semicontour._errors import InputError
 
 _SWITCHES = {
     "drop_edge": "leave out objects that touch the image's edge",
     "link": "give an object one id through the slices of a stack",
     "overlay": "also write <name>_overlay.png, the outlines on the image",
-    "table": "also write <name>_objects.csv, each object's measurements",
+    "table": "also write <name>_objects.csv, each object's measurements, and for all images "
+    "objects.csv and summary.csv",
     "rois": "also write <name>_rois.zip, the outlines for ImageJ",
     "geojson": "also write <name>_outlines.geojson, the objects for QuPath",
+    "report": "also write report.html, objects.csv and summary.csv for all images",
 }
 
 
@@ -39,6 +41,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--min-size", type=int, default=0, metavar="PIXELS", help="leave out smaller objects")
     for name, text in _SWITCHES.items():
         add(f"--{name.replace('_', '-')}", action="store_true", help=text)
+    add_pixel_size(parser)
     add_channel_axis(parser)
     add("--jobs", type=int, metavar="N", help="the number of threads (default: every core)")
     add("--scheduler", metavar="ADDRESS", help="predict on this dask.distributed cluster")
@@ -52,6 +55,7 @@ def run(args: Namespace) -> int:
     from semicontour._large import predict_files
 
     model = SemiContour.load(args.model).model_
+    sizes = dict(args.pixel_size)
     with _connect(args.scheduler) as client, progress_bar() as progress:
         batch = predict_files(
             model,
@@ -59,6 +63,8 @@ def run(args: Namespace) -> int:
             args.out,
             threshold=args.threshold,
             min_size=args.min_size,
+            pixel_size=sizes.pop("", None),
+            pixel_sizes=sizes,
             overwrite=args.overwrite,
             channel_axis=args.channel_axis,
             n_jobs=args.jobs,
@@ -77,6 +83,8 @@ def run(args: Namespace) -> int:
             note(f"{what}: {name_some(paths)}.")
     for remark in batch.notes:
         note(remark)
+    for warning in batch.warnings:
+        warn(warning)
     for path, why in batch.doubtful:
         warn(f"Look at {path}: {why}.")
     for _, reason in batch.failed:

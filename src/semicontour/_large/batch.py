@@ -1,24 +1,25 @@
 """Apply a model to files: many small ones, stacks and huge ones alike."""
 
-import errno
 import os
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import groupby
 from pathlib import Path
 from typing import Any, Literal
 
 from semicontour._errors import InputError
-from semicontour._files import ImageFile, export, join_tables, open_image, write_table
+from semicontour._files import join_tables, open_image, write_table
 from semicontour._files.addresses import PathLike
-from semicontour._files.writers.by_suffix import measure_table
-from semicontour._large.naming import Outputs
+from semicontour._hierarchy.assessment import NO_OBJECTS, Assessment
+from semicontour._large.job import Job
 from semicontour._large.plan import plan_batch, plate_tables
 from semicontour._large.prediction import Prediction
-from semicontour._large.runner import ClusterLostError, Runner
+from semicontour._large.runner import Runner
 from semicontour._large.tiles import Cut
 from semicontour._model import Model
-from semicontour._objects.mask_objects import Objects
+from semicontour._report.folder import Folder
+from semicontour._report.pixel_sizes import Size, assign_sizes
+from semicontour._report.settings import Filter, Settings
 from semicontour._workers import Progress
 
 
@@ -32,6 +33,8 @@ class Batch:
     companions: list[Path] = field(default_factory=list)  # another input's paint or results
     notes: list[str] = field(default_factory=list)  # on what else was passed over, or joined
     doubtful: list[tuple[Path, str]] = field(default_factory=list)  # written, but need a look
+    empty: list[Path] = field(default_factory=list)  # of the doubtful, those without objects
+    warnings: list[str] = field(default_factory=list)  # on the folder's tables and their units
 
     def __str__(self) -> str:
         remarks: dict[str, list[Any]] = {
@@ -41,6 +44,8 @@ class Batch:
             "left out as paint or results": self.companions,
         }
         done = f"{len(self.written)} image{'s' * (len(self.written) != 1)} done"
+        if self.empty:
+            done += f", but no objects were found in {len(self.empty)} of them"
         return "; ".join([done, *(f"{len(v)} {what}" for what, v in remarks.items() if v)]) + "."
 
 
@@ -57,6 +62,11 @@ def predict_files(
     table: bool = False,
     rois: bool = False,
     geojson: bool = False,
+    report: bool = False,
+    keep: Sequence[tuple[str, float | None, float | None, str]] = (),
+    pixel_size: Size = None,
+    pixel_sizes: Mapping[str, Size] | None = None,
+    ndim: int = 2,
     overwrite: bool = False,
     channel_axis: int | Literal["auto"] | None = "auto",
     n_jobs: int | None = None,
@@ -75,6 +85,16 @@ def predict_files(
         Whether an object keeps its id through the slices of a stack.
     overlay, table, rois, geojson : bool
         Further outputs, each made from the file of objects. A plate gives one table.
+        `table` also writes the folder's tables, which cover skipped and earlier images too.
+    report : bool
+        Whether to write the folder's tables and its HTML report.
+    keep : sequence of (column, low, high, unit)
+        Objects outside these ranges are left out of every output; see `Filter`.
+    pixel_size, pixel_sizes
+        In µm, for all images and for single ones by name, in place of the files' own. Three
+        numbers are a voxel's. They calibrate the outputs, and do not change the objects.
+    ndim : {2, 3}
+        With 3, the tables and the report take the objects for those of volumes.
     overwrite : bool
         Whether to replace outputs that exist. If not, only missing ones are made.
     channel_axis
@@ -86,51 +106,71 @@ def predict_files(
     """
     cut, out, batch = Cut(threshold, min_size, drop_edge), Path(out).expanduser(), Batch()
     wanted = (True, True, overlay, table, rois, geojson)
-    runner = Runner(n_jobs, client)
+    runner, filters = Runner(n_jobs, client), tuple(Filter(*one) for one in keep)
+    settings, gathering = Settings(threshold, min_size, drop_edge, link, filters), table or report
+    if filters and ndim == 3:
+        raise InputError("A batch cannot filter 3-D objects. Remove the filter.")
 
     def run() -> Batch:
         planned, batch.companions = plan_batch(paths, out, model.layout, batch.notes.append)
+        sizes = assign_sizes(list(planned), pixel_size, pixel_sizes or {})
         _make_folder(out)
+        folder = Folder(out, model, settings, ndim, report) if gathering else None
         plates = plate_tables(list(planned), out) if table else {}
         for plate_table, fields in plates.items():
             planned |= {path: planned[path]._replace(table=plate_table) for path in fields}
         jobs = {}
         for path, outputs in planned.items():
             asked = [output for output, yes in zip(outputs, wanted, strict=True) if yes]
-            if to_write := [output for output in asked if overwrite or not os.path.exists(output)]:
-                jobs[path] = _Job(path, outputs, [p for p in to_write if p not in plates])
-            else:
+            to_write = [output for output in asked if overwrite or not os.path.exists(output)]
+            if not to_write:
                 batch.skipped.append(path)
+            if to_write or gathering:
+                own = [output for output in to_write if output not in plates]
+                jobs[path] = Job(path, outputs, own, sizes[path], ndim)
         started = runner.ahead(start(list(jobs.values())))
         for n_done, (job, entries) in enumerate(groupby(started, lambda entry: entry[0])):
             futures = (future for _, future in entries if future is not None)
-            _finish(job, futures, runner, n_done, len(jobs))
+            finish(job, futures, folder, n_done, len(jobs))
         for plate_table, fields in plates.items():
             if overwrite or not os.path.exists(plate_table):
                 _write_plate(plate_table, [jobs[path] for path in fields], batch, runner)
             elif any(any(jobs[path].arrays()) for path in fields if path in jobs):
                 batch.notes.append(f"{plate_table} was kept, though some of its fields are new.")
-        batch.written = [job.path for job in jobs.values() if job.problem is None]
         batch.failed = [(job.path, job.problem) for job in jobs.values() if job.problem]
-        for job in jobs.values():
-            if job.problem is None and any(job.arrays()):
-                assessment = job.prediction.assessment
-                if warning := assessment.warning(model.report.quality):
-                    sure = assessment.confidence
-                    batch.doubtful.append(
-                        (job.path, warning + (f" (confidence {sure:.2f})" if sure else ""))
-                    )
+        skipped, failed = set(batch.skipped), dict(batch.failed)
+        fine = [path for path in planned if path not in failed]
+        batch.skipped = [path for path in fine if path in skipped]
+        batch.written = [path for path in fine if path not in skipped]
+        if folder:
+            runner.status = ("Writing the tables", runner.status[1])
+            batch.warnings = folder.write(runner.check)
         return batch
 
-    def start(jobs: list[_Job]) -> Iterator[tuple[_Job, Any]]:
+    def finish(job: Job, futures: Iterator[Any], folder: Folder | None, k: int, n: int) -> None:
+        def advance(share: float) -> None:
+            runner.status = (f"{job.path.name} ({k + 1} of {n})", (k + share) / n)
+
+        advance(0)
+        try:
+            if job.problem is None:
+                job.write(futures, filters, advance, runner.check)
+                _take_stock(job, batch, folder, model.report.quality)
+        except Exception as error:
+            job.fail(error)
+        if folder and job.problem:
+            folder.add_failed(job.outputs.segments, job.problem)
+
+    def start(jobs: list[Job]) -> Iterator[tuple[Job, Any]]:
         """Yield each job with each of its tiles' futures, and with None, as it may have none."""
-        shared_model = runner.share(model)
+        shared_model, n_to_predict = runner.share(model), sum(any(j.arrays()) for j in jobs)
         for job in jobs:
+            runner.check()
             try:
                 job.image = open_image(job.path, channel_axis=channel_axis)
                 job.prediction = Prediction(job.image, model.layout, cut, link, runner)
                 if any(job.arrays()):
-                    for future in job.prediction.start(shared_model, len(jobs)):
+                    for future in job.prediction.start(shared_model, n_to_predict):
                         yield job, future
                         if job.problem is not None:
                             break
@@ -152,73 +192,39 @@ def predict_to_files(
     drop_edge: bool = False,
     n_jobs: int | None = None,
     progress: Progress | None = None,
-) -> None:
+) -> Assessment:
     """Write one array's contours and objects, each as TIFF or OME-Zarr by its path's suffix."""
     cut, runner = Cut(threshold, min_size, drop_edge), Runner(n_jobs)
 
     def report(share: float) -> None:
         runner.status = ("Predicting", share)
 
-    def run() -> None:
+    def run() -> Assessment:
         prediction = Prediction(source, model.layout, cut, False, runner)
         futures = runner.ahead(prediction.start(runner.share(model)))
         prediction.save(futures, Path(contours), Path(segments), report)
+        return prediction.assessment
 
     report(0)
-    runner.run(run, progress)
+    return runner.run(run, progress)
 
 
-@dataclass(eq=False)
-class _Job:
-    path: Path
-    outputs: Outputs
-    to_write: list[Path]
-    problem: str | None = None
-    image: ImageFile = field(init=False)
-    prediction: Prediction = field(init=False)
-
-    def arrays(self) -> list[Path | None]:
-        """Return where to write the contours and the objects; None for what is there."""
-        return [path if path in self.to_write else None for path in self.outputs[:2]]
-
-    def read_image(self) -> ImageFile:
-        """Return the image, with the channel axis that the model found in it."""
-        return replace(self.image, channel_axis=self.prediction.planes[0].channel_axis)
-
-    def read_objects(self) -> Objects:
-        """Return the objects that were written. A single large one must not pass for a mask."""
-        stored = open_image(self.outputs.segments)
-        return Objects(stored.data, stored.name, None)
-
-    def fail(self, error: Exception) -> None:
-        """Note the first error, or raise one that would befall every image."""
-        full = getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT)
-        if full or isinstance(error, ClusterLostError):
-            raise error
-        text = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
-        self.problem = self.problem or (text if str(self.path) in text else f"{self.path}: {text}")
+def _take_stock(job: Job, batch: Batch, folder: Folder | None, quality: float | None) -> None:
+    """Note whether a finished image needs a look, and measure it for the folder's tables."""
+    segments, sure = job.outputs.segments, job.prediction.assessment.confidence
+    warning = job.warning(quality) if any(job.arrays()) else ""
+    if folder and segments in job.to_write:
+        folder.add_new(segments, job.read_image(), job.size, sure, warning)
+    elif folder:
+        folder.add_kept(segments, job.read_image(), job.size)
+    if warning == NO_OBJECTS:
+        batch.empty.append(job.path)
+        batch.doubtful.append((job.path, warning))
+    elif warning:
+        batch.doubtful.append((job.path, warning + (f" (confidence {sure:.2f})" if sure else "")))
 
 
-def _finish(job: _Job, futures: Iterator[Any], runner: Runner, n_done: int, n_jobs: int) -> None:
-    def report(share: float) -> None:
-        runner.status = (f"{job.path.name} ({n_done + 1} of {n_jobs})", (n_done + share) / n_jobs)
-
-    report(0)
-    if job.problem is not None:
-        return
-    try:
-        contours, segments = job.arrays()
-        if contours or segments:
-            job.prediction.save(futures, contours, segments, report)
-        for path in job.outputs[2:]:
-            if path in job.to_write:
-                runner.check()
-                export(path, job.read_objects(), job.read_image())
-    except Exception as error:
-        job.fail(error)
-
-
-def _write_plate(path: Path, fields: list[_Job], batch: Batch, runner: Runner) -> None:
+def _write_plate(path: Path, fields: list[Job], batch: Batch, runner: Runner) -> None:
     """Write one table for all the fields of a plate. A part of it would pass for the whole."""
     if any(job.problem for job in fields):
         batch.notes.append(f"{path} is written once every field of its plate has succeeded.")
@@ -228,7 +234,7 @@ def _write_plate(path: Path, fields: list[_Job], batch: Batch, runner: Runner) -
         runner.status = (f"Measuring {job.path.name}", runner.status[1])
         runner.check()
         try:
-            tables.append(measure_table(job.read_objects(), job.read_image()))
+            tables.append(job.table())
         except Exception as error:
             job.fail(error)
             return

@@ -34,20 +34,28 @@ def write_table(path: PathLike, columns: Mapping[str, Any]) -> None:
 
 def with_unit(columns: Mapping[str, Any], geometry: Geometry | None) -> dict[str, Any]:
     """Return measurements with a column for their unit of length, and any well and field."""
-    unit = "pixel"
-    if geometry is not None and geometry.pixel_size is not None:
-        unit = (symbol(geometry.unit) or "unknown").replace("µ", "u")
+    unit = unit_name(geometry)
     n_rows, place = len(columns["label"]), geometry.place if geometry else {}
     return {**{k: [v] * n_rows for k, v in place.items()}, **columns, "unit": [unit] * n_rows}
+
+
+def unit_name(geometry: Geometry | None) -> str:
+    """Return what a table calls the unit of length, in ASCII where that is usual."""
+    if geometry is None or geometry.pixel_size is None:
+        return "pixel"
+    return (symbol(geometry.unit) or "unknown").replace("µ", "u")
 
 
 def join_tables(tables: Sequence[Mapping[str, Any]]) -> dict[str, list[Any]]:
     """Put measurements end to end. Where a table lacks a column, its cells are empty."""
     names = dict.fromkeys(name for table in sorted(tables, key=len, reverse=True) for name in table)
-    return {
-        name: [cell for table in tables for cell in table.get(name, [None] * len(table["label"]))]
-        for name in names
-    }
+    joined: dict[str, list[Any]] = {name: [] for name in names}
+    for table in tables:
+        blank = [None] * len(next(iter(table.values())))
+        for name, cells in joined.items():
+            column = table.get(name, blank)
+            cells += column.tolist() if isinstance(column, np.ndarray) else column
+    return joined
 
 
 def _format(cell: Any) -> str:
