@@ -13,7 +13,7 @@ from semicontour._files.atomic import atomic_path
 from semicontour._files.damage import BOUNDED_PACKINGS, DAMAGE, require
 from semicontour._files.geometry import Geometry, calibrate, unit_ratio
 from semicontour._files.names import image_name
-from semicontour._report.settings import RESULT_FILES, Check, Filter, Settings, Written
+from semicontour._report.settings import POWERS, RESULT_FILES, Check, Filter, Settings, Written
 
 if TYPE_CHECKING:
     from semicontour._estimator import SemiContour
@@ -162,8 +162,6 @@ def relocate(address: str, looked_for: str, found: Path) -> str:
 
 def power_of_length(column: str) -> int:
     """Return 2 for an area, 1 for a length, and 0 for a measurement that has no unit."""
-    from semicontour._objects.measurements import POWERS
-
     return POWERS.get(column, 0)
 
 

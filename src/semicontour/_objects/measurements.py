@@ -17,14 +17,6 @@ from semicontour._objects.volumes import as_volumes, find_voxel_size
 
 Table = dict[str, NDArray[Any]]
 
-# The columns that have a unit, with the power of length in it.
-POWERS = {
-    **dict.fromkeys(("z", "y", "x", "perimeter", "major_axis", "minor_axis"), 1),
-    **dict.fromkeys(("feret_min", "feret_max", "path_length", "displacement"), 1),
-    **dict.fromkeys(("area", "mean_area", "surface"), 2),
-    "volume": 3,
-}
-
 
 def measure(
     labels: Any,

@@ -9,8 +9,7 @@ from semicontour._errors import InputError
 from semicontour._files import Geometry
 from semicontour._files.geometry import symbol, unit_ratio
 from semicontour._objects import LabelledImage, measure
-from semicontour._objects.measurements import POWERS
-from semicontour._report.settings import Filter
+from semicontour._report.settings import POWERS, Filter
 from semicontour._report.wording import length_unit
 
 

@@ -5,6 +5,14 @@ from typing import NamedTuple
 OBJECTS, LINKED, SUMMARY, REPORT = "objects.csv", "linked.csv", "summary.csv", "report.html"
 RESULT_FILES = (OBJECTS, LINKED, SUMMARY, REPORT)
 
+# The columns that have a unit, with the power of length in it.
+POWERS = {
+    **dict.fromkeys(("z", "y", "x", "perimeter", "major_axis", "minor_axis"), 1),
+    **dict.fromkeys(("feret_min", "feret_max", "path_length", "displacement"), 1),
+    **dict.fromkeys(("area", "mean_area", "surface"), 2),
+    "volume": 3,
+}
+
 
 class Filter(NamedTuple):
     """Only objects whose `column` lies from `low` to `high` are kept. None is no limit."""

@@ -7,8 +7,9 @@ from dataclasses import replace
 from semicontour._files import Geometry
 from semicontour._files.geometry import unit_ratio
 from semicontour._files.listing import name_some
-from semicontour._objects.measurements import POWERS, Table
+from semicontour._objects.measurements import Table
 from semicontour._report.measured import Measured
+from semicontour._report.settings import POWERS
 from semicontour._report.wording import NO_UNIT, PIXELS, length_unit
 
 COMMON_UNIT = "µm"

@@ -1,8 +1,7 @@
 """Numbers, units and columns in the words of a report."""
 
 from semicontour._files.geometry import Geometry, symbol
-from semicontour._objects.measurements import POWERS
-from semicontour._report.settings import Filter
+from semicontour._report.settings import POWERS, Filter
 
 TITLES = {
     "area": "Area",
