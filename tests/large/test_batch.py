@@ -277,6 +277,10 @@ def test_a_table_that_the_user_edited_is_kept(predict, folder, out, capsys):
     assert predict(folder / "a.tif", "--table") == 0
     assert (out / "summary.csv").read_text() == "mine"
     assert "summary.csv was kept" in capsys.readouterr().err
+    assert predict(folder / "b.tif") == 0
+    assert "are from before this run" in capsys.readouterr().err
+    assert predict(folder / "a.tif", "--table", "--overwrite") == 0
+    assert [row["image"] for row in rows_of(out / "summary.csv")] == ["a"]
 
 
 def test_images_that_the_cut_leaves_empty_are_named(predict, folder, capsys):

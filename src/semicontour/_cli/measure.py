@@ -160,8 +160,11 @@ def _measure(
     elif kind is not Kind.IDS or "EXIF" in stored.name.removeprefix(str(path)):
         note(f"{stored.name} was read as {kind.value}.")
     geometry = calibration_of([image, stored], size)
-    if not geometry.axes:  # a plain image may leave it to its labels to name the axes
-        geometry = replace(geometry, axes=calibration_of([stored], None).axes)
+    if roi_path:
+        write_rois(roi_path, labels, geometry)
+    # The image knows its axes best: labels are often saved as a plain stack of slices.
+    named = (calibration_of([file], None).axes for file in (image, stored))
+    geometry = replace(geometry, axes=next(filter(None, named), ""))
     has_depth = size is not None and len(size) == 3
     wholes = args.ndim == 3 or has_depth
     as_film = _is_film(path, geometry, stored.shape, has_depth) if wholes else False
@@ -169,7 +172,7 @@ def _measure(
         raise InputError(f"{path} is a mask, so its objects are not linked. Leave out --ndim 3.")
     if not wholes and args.ndim is None and "Z" in geometry.axes:
         note(f"{path} was measured slice by slice. If its ids are 3-D objects, add --ndim 3.")
-    measured = measure_image(
+    return measure_image(
         str(path),
         stored if wholes else labels,
         image,
@@ -178,9 +181,6 @@ def _measure(
         linked=as_film,
         thumbnail=args.report is not None,
     )
-    if roi_path:
-        write_rois(roi_path, labels, geometry)
-    return measured
 
 
 def _is_film(path: Path, geometry: "Geometry", shape: tuple[int, ...], has_depth: bool) -> bool:

@@ -19,7 +19,7 @@ from semicontour._large.tiles import Cut
 from semicontour._model import Model
 from semicontour._report.folder import Folder
 from semicontour._report.pixel_sizes import Size, assign_sizes
-from semicontour._report.settings import Filter, Settings
+from semicontour._report.settings import SUMMARY, Filter, Settings
 from semicontour._workers import Progress
 
 
@@ -144,7 +144,9 @@ def predict_files(
         batch.written = [path for path in fine if path not in skipped]
         if folder:
             runner.status = ("Writing the tables", runner.status[1])
-            batch.warnings = folder.write(runner.check)
+            batch.warnings = folder.write(overwrite, runner.check)
+        elif (out / SUMMARY).exists() and any(any(job.arrays()) for job in jobs.values()):
+            batch.warnings = [f"The tables in {out} are from before this run, which made none."]
         return batch
 
     def finish(job: Job, futures: Iterator[Any], folder: Folder | None, k: int, n: int) -> None:

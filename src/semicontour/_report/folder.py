@@ -74,7 +74,7 @@ class Folder:
         """Give an image that failed its row."""
         self._images[segments.name] = Measured(_name(segments), warnings=(reason.rstrip("."),))
 
-    def write(self, check: Callable[[], None]) -> list[str]:
+    def write(self, overwrite: bool, check: Callable[[], None]) -> list[str]:
         """Write the files that are missing or our own. Return what the user must be told."""
         for name, entry in self._earlier.items():
             if name not in self._images and (self._out / name).exists():
@@ -90,7 +90,7 @@ class Folder:
             if unwanted.get(name):
                 if path.exists():
                     warnings.append(f"{path} is from an earlier run, and may be out of date.")
-            elif self._ledger.may_replace(path):
+            elif overwrite or self._ledger.may_replace(path):
                 paths[name] = path
             else:
                 warnings.append(

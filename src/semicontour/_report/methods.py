@@ -65,8 +65,11 @@ def _settings(images: Sequence[Measured]) -> Iterator[str]:
     known = [(image.settings, image) for image in images if image.settings]
     if not known:
         return
-    if len(known) < len(images):
-        yield f"The settings of {counted(len(images) - len(known), 'image')} are not on record."
+    if n_unknown := len(images) - len(known):
+        yield (
+            f"The settings and corrections of {counted(n_unknown, 'image')} are not on record; "
+            "those that follow are of the rest."
+        )
     all_settings = [settings for settings, _ in known]
     cuts = (
         "the model's own threshold" if s.threshold is None else f"{s.threshold:.3g}"

@@ -41,7 +41,7 @@ def write_page(
             "number": number,
             "image": image,
             "pictured": image in pictured,
-            "pixel_size": pixel_size_text(image),
+            "pixel_size": pixel_size_text(image) if image.whole else "",
             "medians": [_median(image, column) for column in columns],
         }
         for number, image in enumerate(images, 1)
@@ -59,7 +59,7 @@ def write_page(
         warnings=warnings,
         charts=list(_charts(images)),
         methods=describe_methods(images, model, check),
-        paint=model.report.paint if model else [],
+        paint=[(Path(name).name, read) for name, read in model.report.paint] if model else [],
     )
     with (
         atomic_path(path) as partial,

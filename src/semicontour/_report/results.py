@@ -39,6 +39,11 @@ def write_results(
     """
     images, warnings = in_one_unit([_with_its_cut(image, model) for image in images])
     linked = [image for image in images if image.linked is not None]
+    if guessed := [i.name for i in linked if "volume" in i.whole and not i.geometry.axes]:
+        warnings.append(
+            f"The linked slices of {name_some(guessed)} were taken for a volume, as the file names "
+            "no axes. If it is a film, save it with an axis of time."
+        )
     for kind, make, rows in (
         (OBJECTS, table_of_objects, images),
         (LINKED, table_of_wholes, linked),

@@ -15,7 +15,7 @@ from semicontour._objects.measurements import Table
 
 SIDE = 480  # pixels; 200 such pictures make a report of some 15 MB
 QUALITY = 70  # of the JPEG
-SMALLEST_OBJECT = 10  # pixels across in the picture; the outlines of smaller ones would hide them
+SMALLEST_OBJECT = 14  # pixels across in the picture; the outlines of smaller ones would hide them
 MAX_WINDOW = 4096  # pixels a side that are read for one picture
 
 
@@ -41,7 +41,7 @@ def draw_thumbnail(data: LabelledImage, table: Table, geometry: Geometry) -> Thu
     nearest = [
         ((np.arange(n) + 0.5) * m / n).astype(int) for n, m in zip(shape, ids.shape, strict=True)
     ]
-    picture[find_boundaries(ids[np.ix_(*nearest)], mode="inner")] = OUTLINE
+    picture[find_boundaries(ids[np.ix_(*nearest)], mode="thick")] = OUTLINE
     Image.fromarray(picture).save(jpeg := io.BytesIO(), "JPEG", quality=QUALITY, optimize=True)
 
     shows = [f"slice {i + 1} of {n}" for i, n in zip(index, stack, strict=True)]
