@@ -74,10 +74,12 @@ def test_the_cut_and_the_further_outputs(predict, cells_model, folder, out):
 def test_slices_are_linked_on_request(predict, cells_model, make_cells, tmp_path, out):
     stack = np.stack([np.roll(make_cells((64, 80)).image, shift, 1) for shift in range(3)])
     write_image(tmp_path / "film.tif", stack)
-    assert predict(tmp_path / "film.tif", "--link") == 0
+    assert predict(tmp_path / "film.tif", "--link", "--table") == 0
     apart = cells_model.predict(open_image(tmp_path / "film.tif"))
     assert_array_equal(read(out / "film_segments.tif"), link_slices(apart))
     assert link_slices(apart).max() < np.max(apart) / 2
+    volumes = [int(row["volume"]) for row in rows_of(out / "linked.csv")]
+    assert volumes == list(np.bincount(link_slices(apart).ravel())[1:])
 
 
 @pytest.mark.parametrize("suffix", ["ome.zarr", "tif"])

@@ -109,7 +109,7 @@ def _measuring(images: Sequence[Measured]) -> Iterator[str]:
     if any(image.n_slices > 1 and "area" in image.whole for image in images):
         yield "In stacks, the objects of each slice were counted separately."
     if any(image.whole_geometry.pixel_size for image in images):
-        word = "voxel" if "volume" in columns else "pixel"
+        word = "voxel" if all("volume" in image.whole for image in images) else "pixel"
         yield f"The {word} size was {_varying(map(pixel_size_text, images))}."
     elif images:
         yield "The images were not calibrated, so sizes are in pixels."
