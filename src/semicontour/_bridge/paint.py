@@ -107,3 +107,15 @@ def lay_outlines(
     from semicontour._editing.from_paint import lay_outlines
 
     return lay_outlines(objects, outlines, ndim, voxel_size, hierarchy, min_size)
+
+
+def link_corrected(
+    objects: NDArray[np.integer], edits: "Sequence[Edit]", *, min_size: int = 0
+) -> NDArray[np.int32]:
+    """Return the cut of a stack, (..., Z, Y, X), with its `edits`, and linked by `link_slices`.
+
+    The edits may have been made on single slices, or with ``ndim=3`` on the linked objects.
+    """
+    from semicontour._editing.linking import link_corrected
+
+    return link_corrected(objects, edits, min_size)

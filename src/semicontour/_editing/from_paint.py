@@ -12,7 +12,13 @@ from semicontour._editing.adding import as_section
 from semicontour._editing.boxes import Labels
 from semicontour._editing.corrections import Corrections, Edit
 from semicontour._editing.outlines import lay_sections
-from semicontour._editing.pins import Correction, Pin, as_corrections, pins_by_frame, pins_of
+from semicontour._editing.pins import (
+    Correction,
+    Pin,
+    as_corrections,
+    pins_by_frame,
+    pins_of,
+)
 
 if TYPE_CHECKING:
     from semicontour._hierarchy import Hierarchy

@@ -14,7 +14,7 @@ from semicontour._editing.boxes import Box, Labels, Mask, Spacing, corner, depth
 from semicontour._editing.corrections import Edit
 from semicontour._editing.pins import Correction, Pin, pins_of
 from semicontour._errors import InputError
-from semicontour._guidance.fields import divide
+from semicontour._guidance.fields import divide, draw_fields
 from semicontour._guidance.sample import Place, Sample
 from semicontour._hierarchy import Hierarchy
 
@@ -63,8 +63,8 @@ def draw_sample(
     if ndim not in (2, 3) or not object_size > 0:
         raise InputError(f"Give ndim 2 or 3 and an object size above 0, not {ndim}, {object_size}.")
     rng = np.random.default_rng(seed)
-    objects, fields = _Lottery(OBJECTS_A_ROUND, rng), _Lottery(FIELDS_A_ROUND, rng)
-    checksums = []
+    lottery = _Lottery(OBJECTS_A_ROUND * N_ROUNDS, rng)
+    checksums, boxes, homes = [], [], []
     for image, result in enumerate(results):
         labels, spacing = as_labels(result.objects), as_spacing(result.voxel_size, ndim)
         if labels.ndim < ndim:
@@ -78,28 +78,34 @@ def draw_sample(
             objectness = result.hierarchy.objectness[frame] if result.hierarchy else None
             size = object_size / np.array(spacing)
             for box, pins in _untouched_fields(labels[frame], touched[frame], objectness, size):
-                if (key := fields.enter()) is not None:
-                    middle = [(side.start + side.stop) // 2 for side in box]
-                    fields.keep(key, _place("field", image, frame, middle, box))
+                boxes.append(box)
+                homes.append((image, frame))
                 for pin in pins:
-                    if (key := objects.enter()) is not None:
+                    if (key := lottery.enter()) is not None:
                         inmost = _inmost(pin, spacing)
-                        objects.keep(key, _place("object", image, frame, inmost, pin.box))
-    if not fields.n_entered:
+                        lottery.keep(key, _place("object", image, frame, inmost, pin.box))
+    if not boxes:
         raise InputError(
             "There is nothing to check: every part of these images is painted or corrected. "
             "Add images without paint."
         )
-    rounds = zip(objects.rounds(), fields.rounds(), strict=True)
-    places = tuple(place for runs in rounds for run in runs for place in run)
-    return Sample(places, objects.n_entered, fields.n_entered, tuple(checksums), ndim)
+    drawn, n_fields = draw_fields(boxes, lottery.n_entered, FIELDS_A_ROUND * N_ROUNDS, rng)
+    fields = [
+        _place("field", *homes[k], [(side.start + side.stop) // 2 for side in box], box)
+        for k, box in drawn
+    ]
+    objects, places = lottery.winners(), []
+    for k in range(N_ROUNDS):
+        places += objects[k * OBJECTS_A_ROUND : (k + 1) * OBJECTS_A_ROUND]
+        places += fields[k * FIELDS_A_ROUND : (k + 1) * FIELDS_A_ROUND]
+    return Sample(tuple(places), lottery.n_entered, n_fields, tuple(checksums), ndim)
 
 
 class _Lottery:
     """A uniform sample of a stream: each entry gets a random key, and the highest keys win."""
 
-    def __init__(self, a_round: int, rng: np.random.Generator) -> None:
-        self._a_round, self._rng = a_round, rng
+    def __init__(self, n_winners: int, rng: np.random.Generator) -> None:
+        self._n_winners, self._rng = n_winners, rng
         self._winners: list[tuple[float, Place]] = []
         self.n_entered = 0
 
@@ -107,17 +113,16 @@ class _Lottery:
         """Count an entry, and return its key if it is among the winners so far."""
         self.n_entered += 1
         key = self._rng.random()
-        full = len(self._winners) == self._a_round * N_ROUNDS
+        full = len(self._winners) == self._n_winners
         return None if full and key < self._winners[0][0] else key
 
     def keep(self, key: float, place: Place) -> None:
         heapq.heappush(self._winners, (key, place))
-        if len(self._winners) > self._a_round * N_ROUNDS:
+        if len(self._winners) > self._n_winners:
             heapq.heappop(self._winners)
 
-    def rounds(self) -> list[list[Place]]:
-        places, n = [place for _, place in sorted(self._winners, reverse=True)], self._a_round
-        return [places[k * n : (k + 1) * n] for k in range(N_ROUNDS)]
+    def winners(self) -> list[Place]:
+        return [place for _, place in sorted(self._winners, reverse=True)]
 
 
 def _touched(result: Result, shape: tuple[int, ...]) -> Mask:

@@ -1,14 +1,15 @@
 """Divide a plane or volume into fields, each of which can be looked over at a glance."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
-from semicontour._editing.boxes import Box
+from semicontour._editing.boxes import Box, corner
 
 LOAD = 5  # the most objects, found or suspected, in a field
 WIDEST = 16  # in object sizes, the side of an empty field; an object still shows well in it
+ROOM = 2 * LOAD  # no field has room for more objects, at the mean density of the whole folder
 NARROWEST = 1.5  # in object sizes; in a narrower field it is hard to say what lies inside
 
 
@@ -65,3 +66,26 @@ def divide(
         start, stop = cells[axis].start, cells[axis].stop
         for side in (slice(start, start + half), slice(start + half, stop)):
             pending.append((*cells[:axis], side, *cells[axis + 1 :]))
+
+
+def draw_fields(
+    boxes: Sequence[Box], n_objects: int, n: int, rng: np.random.Generator
+) -> tuple[list[tuple[int, Box]], int]:
+    """Draw up to `n` fields, each with the index of its box, and say how many there are.
+
+    Where the model has failed it suspects nothing either, and a few wide `boxes` would hide most of
+    the misses. So those that are wide for a folder with `n_objects` are first cut into equal parts.
+    """
+    sides = np.array([[side.stop - side.start for side in box] for box in boxes])
+    most = ROOM * sides.prod(axis=1).sum() / max(n_objects, 1)
+    parts = np.ones_like(sides)
+    while len(wide := np.flatnonzero(np.ceil(sides / parts).prod(axis=1) > max(most, 1))):
+        parts[wide, (sides / parts)[wide].argmax(axis=1)] += 1
+    ends = parts.prod(axis=1).cumsum()
+    drawn = []
+    for number in rng.choice(ends[-1], min(n, ends[-1]), replace=False):
+        k = int(np.searchsorted(ends, number, side="right"))
+        at = np.array(np.unravel_index(ends[k] - 1 - number, parts[k]))
+        start, stop = (corner(boxes[k]) + sides[k] * i // parts[k] for i in (at, at + 1))
+        drawn.append((k, tuple(map(slice, start.tolist(), stop.tolist()))))
+    return drawn, int(ends[-1])

@@ -2,6 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -28,9 +29,11 @@ class Estimate(NamedTuple):
 
 def estimate_precision(right: Sequence[bool], n_objects: int) -> Estimate | None:
     """Give the exact (hypergeometric) interval for objects drawn without replacement."""
-    k, n = sum(right), len(right)
-    if not n:
-        return None
+    return _exact_share(sum(right), len(right), n_objects) if right else None
+
+
+@lru_cache(1024)
+def _exact_share(k: int, n: int, n_objects: int) -> Estimate:
     totals = range(n_objects + 1)
     low = bisect_left(totals, True, key=lambda t: hypergeom.sf(k - 1, n_objects, t, n) > TAIL)
     high = bisect_left(totals, True, key=lambda t: hypergeom.cdf(k, n_objects, t, n) <= TAIL) - 1
