@@ -19,7 +19,8 @@ if TYPE_CHECKING:
 LARGEST = 6  # times a large object's size; a larger region is background
 LARGE = 90  # the percentile of the objects' sizes that counts as large
 MOST_OF_FRAME = 0.25  # the largest share of the frame that a region may take, with no such object
-SIZE_SPREAD = 1.5  # of the logarithm of a missed object's size, around that of the found ones
+BRIEF = 0.2  # added to the range of cuts that a region lasts, as missed objects last briefly
+CLOSE = 0.9  # regions whose IoU is this share of the best match equally well
 MATCH = 0.3  # the least IoU, on its slice, between an outline and the region that continues it
 
 
@@ -73,11 +74,9 @@ def best_region(
     if (nest := nest_at(regions, at, largest)) is None:
         return None
     free = labels[nest.box] == 0
-    area = nest.tally(free)
+    free_share = nest.tally(free) / regions.area[nest.nodes]
     formed, merged = (cuts[nest.nodes] for cuts in regions.lifetimes())
-    score = (merged - formed + 0.01) * (area / regions.area[nest.nodes]) ** 2
-    if len(sizes):
-        score *= np.exp(-0.5 * (np.log(area / np.median(sizes)) / SIZE_SPREAD) ** 2)
+    score = (merged - formed + BRIEF) * (regions.objectness[nest.nodes] * free_share) ** 2
     pieces, _ = ndimage.label((nest.level <= score.argmax()) & free)
     return _tight(nest.box, pieces == pieces[tuple(at - corner(nest.box))], own)
 
@@ -135,7 +134,7 @@ def through_volume(section: Pin, axis: int, regions: "Regions") -> Pin:
         return section
     # Regions that differ only on other slices match equally well. The clearest of them is meant.
     formed, merged = (cuts[nest.nodes] for cuts in regions.lifetimes())
-    best = np.where(iou >= 0.9 * iou.max(), merged - formed, -1).argmax()
+    best = np.where(iou >= CLOSE * iou.max(), merged - formed, -1).argmax()
     pieces, _ = ndimage.label(np.where(on_slice, outlined, level <= best))
     return _tight(box, np.isin(pieces, pieces[outlined]), section.id)
 
@@ -157,12 +156,11 @@ def as_section(pin: Pin, axis: int, index: int) -> Pin:
 
 def _inside(points: Points, shape: tuple[int, ...], own: int) -> Pin:
     mask = enclosed(points, shape)
-    if (
-        len(points) < 3
-        or not ndimage.binary_erosion(mask[box_of(mask)] if mask.any() else mask).any()
-    ):
-        raise InputError("Nothing to add there: draw all the way around the object.")
-    return _tight(tuple(slice(0, n) for n in shape), mask, own)
+    if mask.any():
+        pin = _tight(tuple(slice(0, n) for n in shape), mask, own)
+        if ndimage.binary_erosion(pin.mask).any():  # or else it is a mere stroke
+            return pin
+    raise InputError("Nothing to add there: draw all the way around the object.")
 
 
 def _tight(box: Box, mask: Mask, own: int) -> Pin:

@@ -10,13 +10,48 @@ from semicontour._editing.boxes import Mask, Spacing
 
 N_SEEDS = 10
 SMALLEST_PART = 0.1
+IMAGE = 0.5  # weight of the image beside the contour map; more misleads in grainy objects
+SCALE = 0.04  # of the image's smoothing, as a share of the object's inner radius
+RIDGE = 0.1  # keeps the regression steady where channels are alike or empty
+BALANCE = (
+    0.15  # a short cut across a corner lies mostly on the object's outline, and so scores high
+)
 
 
 def seam_strength(
     contours: NDArray, image: NDArray | None, depth: NDArray, spacing: Spacing
 ) -> NDArray[np.float32]:
     """Return how much each pixel of an object looks like a seam. `depth` is 0 outside it."""
-    return ndimage.gaussian_filter(contours.astype(np.float32), 1 / np.array(spacing))
+    strength = ndimage.gaussian_filter(contours.astype(np.float32), 1 / np.array(spacing))
+    if image is None:
+        return np.asarray(strength)
+    return np.asarray(strength + IMAGE * _like_contours(image, strength, depth, spacing))
+
+
+def _like_contours(image: NDArray, contours: NDArray, depth: NDArray, spacing: Spacing) -> NDArray:
+    """Learn by regression how the contours around the object look, and find that look inside it.
+
+    So it does not matter whether they are bright lines, dark gaps or steps, nor in which channel.
+    """
+    sigma = max(1.0, SCALE * depth.max()) / np.array(spacing)
+    features = []
+    for channel in np.moveaxis(np.nan_to_num(image.astype(np.float32), posinf=0, neginf=0), -1, 0):
+        smooth = ndimage.gaussian_filter(channel, sigma, mode="nearest")
+        rises = [
+            ndimage.correlate1d(smooth, [-1, 0, 1], k, mode="nearest") / step
+            for k, step in enumerate(spacing)
+        ]
+        slope = np.linalg.norm(rises, axis=0)
+        bend = ndimage.gaussian_filter(channel, 2 * sigma, mode="nearest") - smooth
+        features += [smooth, slope, np.maximum(bend, 0), np.minimum(bend, 0)]
+    table = np.reshape(features, (len(features), -1)).T
+    table = table - table.mean(axis=0)
+    table /= np.maximum(table.std(axis=0), 1e-12)
+    near = (ndimage.maximum_filter(depth, 5) > 0).ravel()
+    known = table[near] - table[near].mean(axis=0)
+    gram = known.T @ known / len(known) + RIDGE * np.eye(len(features))
+    weights = np.linalg.solve(gram, known.T @ contours.ravel()[near] / len(known))
+    return np.asarray(table @ weights).reshape(contours.shape)
 
 
 def best_part(
@@ -43,6 +78,7 @@ def best_part(
     lengths, heights = (((ways @ matrix) * ~ways).sum(axis=1) for matrix in (length, height))
     share = ways @ np.bincount(basins.ravel())[1:] / mask.sum()
     score = np.divide(heights, lengths, out=np.full(len(ways), np.inf), where=lengths > 0)
+    score -= BALANCE * np.square(1 - 2 * share)
     for k in np.lexsort([-score, abs(share - 0.5) > 0.5 - SMALLEST_PART]):
         if all(connected_components(length[s][:, s])[0] == 1 for s in (ways[k], ~ways[k])):
             return np.isin(basins, np.flatnonzero(ways[k]) + 1)

@@ -7,13 +7,14 @@ from numpy.typing import NDArray
 from scipy import ndimage
 from skimage.segmentation import watershed
 
-from semicontour._editing.boxes import Box, Labels, Mask, Spacing, corner, depth_in
+from semicontour._editing.boxes import Box, Labels, Mask, Spacing, corner, depth_in, grown
 from semicontour._editing.gestures import Points, is_click, slice_of, trace
 from semicontour._editing.operations import whole_objects
 from semicontour._editing.pins import Pin
 from semicontour._editing.seams import best_part, seam_strength
 from semicontour._errors import InputError
 
+MARGIN = 4  # pixels around the object, which show what its outline looks like
 SNAP = 0.35  # how far a stroke may miss the contour, as a share of the object's inner radius
 WAIST = 0.1  # weight of the object's shape, which decides where no contour does
 
@@ -44,7 +45,9 @@ def split(
     ids, counts = np.unique(under[under > 0], return_counts=True)
     if not len(ids):
         raise InputError("Nothing to split there: click inside an object, or draw across it.")
-    ((box, mask, own),) = whole_objects(labels, [int(ids[counts.argmax()])])
+    ((tight, _, own),) = whole_objects(labels, [int(ids[counts.argmax()])])
+    box = grown(tight, MARGIN, labels.shape)
+    mask = labels[box] == own
     points, depth = points - corner(box), depth_in(mask, spacing)
     strength = seam_strength(*read(box), depth, spacing)
     relief = strength - WAIST * depth / depth.max()
