@@ -102,7 +102,7 @@ def made_up(
         truth, found = np.zeros((2, n * STEP, n * STEP), np.int32)
         for k in np.flatnonzero(rng.random(n * n) < filled):
             top, left = STEP * np.array(divmod(k, n)) + rng.integers(4, size=2)
-            fault = ("missed" if small else rng.choice(["missed", "merged", "split", "invented"]))
+            fault = "missed" if small else rng.choice(["missed", "merged", "split", "invented"])
             fault = fault if rng.random() < errors else ""
             side = 3 if small and fault else 12
             box = np.s_[top : top + side, left : left + side]
@@ -134,12 +134,14 @@ def real_cases(options: Options) -> Iterator[Case]:
         yield Case(task.name, results, truths, model.report_.object_size)
 
 
-def row(case: Case, n_draws: int = 10, n_deals: int = 40) -> list[str]:
+def row(case: Case, n_draws: int = 4, n_deals: int = 50) -> list[str]:
     scores = object_scores([result.objects for result in case.results], case.truths)
     truth = scores.precision, scores.recall
     samples = list(answered_samples(case, n_draws, n_deals))
     cells = [
-        " / ".join(f"{covered:.0%}, {width:.2f}" for covered, width, _ in coverage(samples, n, truth))
+        " / ".join(
+            f"{covered:.0%}, {width:.2f}" for covered, width, _ in coverage(samples, n, truth)
+        )
         for n in N_ANSWERS
     ]
     return [case.name, *(f"{value:.2f}" for value in truth), *cells]

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 from scipy.stats import binomtest, chisquare
 
-from semicontour import Corrections, InputError
+from benchmarks import checking
+from semicontour import Corrections, InputError, object_scores
 from semicontour._guidance import Result, Sample, answers_as_paint, draw_sample
 from semicontour._guidance.intervals import estimate_precision
 from semicontour._inputs import read_paint
@@ -106,3 +107,12 @@ def test_the_paint_says_no_more_than_the_answers():
     assert not paint[squares() == squares()[wrong]].any()
     with pytest.raises(InputError, match="have changed"):
         answers_as_paint(sample, 0, Result(squares(side=9)))
+
+
+@pytest.mark.parametrize("trouble", [{}, {"small": True}, {"failed": 1}])
+def test_the_intervals_cover_the_truth(trouble):
+    case = checking.made_up("", 0.2, n_images=4, n=10, **trouble)
+    scores = object_scores([result.objects for result in case.results], case.truths)
+    samples = list(checking.answered_samples(case, 1, 60))
+    covered, width, bias = checking.coverage(samples, 40, (scores.precision, scores.recall)).T
+    assert (covered >= 0.9).all() and (width < 0.45).all() and (abs(bias) < 0.04).all()

@@ -23,6 +23,8 @@ from semicontour._editing.pins import (
 if TYPE_CHECKING:
     from semicontour._hierarchy import Hierarchy
 
+SIDEWAYS = 3  # paint lies on side slices if it takes so many times fewer of those
+
 
 def outlines_in(
     paint: NDArray[Any], read: Callable[[NDArray[Any]], NDArray[np.int32]], ndim: int
@@ -68,5 +70,8 @@ def lay_outlines(
 
 
 def _painted_slices(paint: NDArray[Any]) -> Iterator[tuple[int | None, int, NDArray[Any]]]:
-    for index, plane in enumerate(paint):
-        yield 0, index, plane
+    """Read the paint along the axis on which it takes the fewest slices."""
+    used = [np.unique(along) for along in np.nonzero(paint)]
+    axis = int(np.argmin(np.multiply([len(one) for one in used], (1, SIDEWAYS, SIDEWAYS))))
+    for index in used[axis].tolist():
+        yield axis, index, paint.take(index, axis)

@@ -10,7 +10,9 @@ from semicontour._editing.boxes import Mask, Spacing
 
 N_SEEDS = 10
 SMALLEST_PART = 0.1
-IMAGE = 0.5  # weight of the image beside the contour map; more misleads in grainy objects
+SCRAP = 100  # taken off the score of a smaller part, so that it is the last resort
+FLOOR = 50  # the percentile of the relief below which the second flood sees level ground
+IMAGE = 0.35  # weight of the image beside the contour map; more misleads in grainy objects
 SCALE = 0.04  # of the image's smoothing, as a share of the object's inner radius
 RIDGE = 0.1  # keeps the regression steady where channels are alike or empty
 BALANCE = (
@@ -62,7 +64,19 @@ def best_part(
     Flooding from only two seeds would leak through any gap in the contour. The pixels that are 1
     in `sides` end up in another part than those that are 2.
     """
-    basins = watershed(relief, _spread_seeds(mask, relief, spacing, sides), mask=mask)
+    seeds = _spread_seeds(mask, relief, spacing, sides)
+    # In a smooth hollow the lowest seed floods everything, and leaves the others square scraps.
+    # On a level floor they all get their share, so that flood is tried as well.
+    level = np.maximum(relief, np.percentile(relief[mask], FLOOR))
+    floods = [watershed(ground, seeds, mask=mask) for ground in (relief, level)]
+    found = [_best_way(basins, relief, spacing, sides is not None) for basins in floods]
+    return max(found, key=lambda one: one[0])[1]
+
+
+def _best_way(
+    basins: NDArray[np.int32], relief: NDArray, spacing: Spacing, part_first_two: bool
+) -> tuple[float, Mask | None]:
+    """Try every way to share the basins between two connected parts. Return a score and a part."""
     n = int(basins.max()) + 1
     length, height = np.zeros((2, n, n))
     for axis, step in enumerate(spacing):
@@ -73,16 +87,17 @@ def best_part(
         np.add.at(height, pairs, (values[:-1][seam] + values[1:][seam]) / step)
     length, height = (length + length.T)[1:, 1:], (height + height.T)[1:, 1:]
     ways = (np.arange(1, 2 ** max(n - 2, 0))[:, None] >> np.arange(n - 1) & 1).astype(bool)
-    if sides is not None:
+    if part_first_two:
         ways = ways[ways[:, 0] != ways[:, 1]]
     lengths, heights = (((ways @ matrix) * ~ways).sum(axis=1) for matrix in (length, height))
-    share = ways @ np.bincount(basins.ravel())[1:] / mask.sum()
+    share = ways @ np.bincount(basins.ravel())[1:] / np.count_nonzero(basins)
     score = np.divide(heights, lengths, out=np.full(len(ways), np.inf), where=lengths > 0)
     score -= BALANCE * np.square(1 - 2 * share)
-    for k in np.lexsort([-score, abs(share - 0.5) > 0.5 - SMALLEST_PART]):
+    score -= SCRAP * (abs(share - 0.5) > 0.5 - SMALLEST_PART)
+    for k in np.argsort(-score):
         if all(connected_components(length[s][:, s])[0] == 1 for s in (ways[k], ~ways[k])):
-            return np.isin(basins, np.flatnonzero(ways[k]) + 1)
-    return None
+            return float(score[k]), np.isin(basins, np.flatnonzero(ways[k]) + 1)
+    return -np.inf, None
 
 
 def _spread_seeds(

@@ -16,7 +16,8 @@ from semicontour._errors import InputError
 
 MARGIN = 4  # pixels around the object, which show what its outline looks like
 SNAP = 0.35  # how far a stroke may miss the contour, as a share of the object's inner radius
-WAIST = 0.1  # weight of the object's shape, which decides where no contour does
+PULL = 0.1  # weight of the stroke's own course, which decides where no contour does
+WAIST = 0.25  # weight of the object's shape, which decides where no contour does
 
 
 def split(
@@ -83,7 +84,7 @@ def _part_along_stroke(
     for seed, side in enumerate(np.argsort(-areas)[:2] + 1, start=1):
         own = sides == side
         seeds[own & (distance >= min(snap, distance[own].max()))] = seed
-    return watershed(strength - WAIST * distance / snap, seeds, mask=mask) == 2
+    return watershed(strength - PULL * distance / snap, seeds, mask=mask) == 2
 
 
 def _part_through_volume(

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.stats import hypergeom
 
-from semicontour._guidance.fields import LOAD
+from semicontour._guidance.fields import ROOM
 
 TAIL = 0.025
 N_DRAWS = 4000
@@ -61,7 +61,7 @@ def estimate_recall(
         found = _totals(right, n_objects, unseen_right, rng)
         return found / np.maximum(found + _totals(missed, n_fields, unseen_missed, rng), 1)
 
-    low = np.quantile(recalls(0, max(LOAD, *missed)), TAIL)
+    low = np.quantile(recalls(0, max(ROOM, *missed)), TAIL)
     high = np.quantile(recalls(1, 0), 1 - TAIL)
     value = hits / (hits + misses)
     return Estimate(value, min(float(low), value), max(float(high), value))
