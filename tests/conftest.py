@@ -42,6 +42,22 @@ def synthetic_cells(shape=(128, 128), *, size=24, background=False, noise=0.05, 
     return Cells(image.astype(np.float32), truth, paint)
 
 
+def synthetic_volume(shape=(16, 56, 56), *, voxel=(2, 1, 1), size=20, seed=0):
+    """Make bright balls on a dark ground, traced on the two slices through most of them."""
+    rng = np.random.default_rng(seed)
+    ends = np.multiply(shape, voxel)
+    grid = np.mgrid[*(slice(size * 0.45, end, size) for end in ends)].reshape(3, -1).T
+    places = np.moveaxis(np.indices(shape), 0, -1) * voxel
+    distance, nearest = KDTree(grid + rng.uniform(-2, 2, grid.shape)).query(places)
+    truth = np.where(distance < 0.37 * size, nearest + 1, 0).astype(np.int32)
+    image = 0.1 + 0.8 * ndimage.gaussian_filter((truth > 0) * 1.0, np.divide(1, voxel))
+    paint = np.zeros(shape, np.uint8)
+    for z in round(0.45 * size / voxel[0]), round(0.7 * size / voxel[0]):
+        paint[z] = find_boundaries(truth[z], mode="inner")
+        paint[z][ndimage.distance_transform_edt(truth[z] == 0) > 3] = 2
+    return Cells((image + rng.normal(0, 0.05, shape)).astype(np.float32), truth, paint)
+
+
 def fit_quickly(images, paint):
     from semicontour import SemiContour
 
@@ -52,6 +68,12 @@ def fit_quickly(images, paint):
 def make_cells():
     """`synthetic_cells`, which test modules cannot import from here."""
     return synthetic_cells
+
+
+@pytest.fixture(scope="session")
+def make_volume():
+    """`synthetic_volume`, likewise."""
+    return synthetic_volume
 
 
 @pytest.fixture(scope="session")
@@ -98,3 +120,13 @@ def network_model(small_default):
     discs, other = (synthetic_cells((160, 160), background=True, seed=seed) for seed in (0, 1))
     model = SemiContour(preset=small_default, random_state=0)
     return model.fit([discs.image], [discs.paint], [other.image])
+
+
+@pytest.fixture(scope="session")
+def volume_model(small_default):
+    """`small_default`, fitted on a synthetic volume with voxels of 2 x 1 x 1. Do not fit again."""
+    from semicontour import SemiContour
+
+    balls = synthetic_volume()
+    model = SemiContour(preset=small_default, ndim=3, voxel_size=(2, 1, 1), random_state=0)
+    return model.fit([balls.image], [balls.paint], complete=True)

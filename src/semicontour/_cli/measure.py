@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from semicontour._cli.console import note, progress_bar, warn
-from semicontour._cli.options import add_overwrite, add_pixel_size, check_output, voxel_size
+from semicontour._cli.options import add_overwrite, add_pixel_size, add_voxel_size, check_output
 from semicontour._errors import EXPECTED, InputError, describe
 
 if TYPE_CHECKING:
@@ -48,15 +48,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="2 measures each slice by itself (the default); 3 gives one row for each object of a "
         "stack, as a volume or as a track through a film, by the file's axes",
     )
-    add(
-        "--voxel-size",
-        action="append",
-        default=[],
-        type=voxel_size,
-        metavar="SIZE",
-        help="like --pixel-size, as 2x0.5x0.5 for depth, height and width; the stack is then "
-        "measured as a volume",
-    )
+    add_voxel_size(parser, "the stack is then measured as a volume")
     add_overwrite(parser)
 
 

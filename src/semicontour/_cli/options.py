@@ -36,6 +36,19 @@ def add_pixel_size(parser: ArgumentParser) -> None:
     )
 
 
+def add_voxel_size(parser: ArgumentParser, effect: str) -> None:
+    """Declare ``--voxel-size``, whose value is a list of names and sizes; see `voxel_size`."""
+    parser.add_argument(
+        "--voxel-size",
+        action="append",
+        default=[],
+        type=voxel_size,
+        metavar="SIZE",
+        help="in micrometres, in place of the files' own: 2x0.5x0.5 for depth, height and width; "
+        f"NAME=2x0.5x0.5 for one image; {effect}",
+    )
+
+
 def named_size(text: str, lengths: tuple[int, ...] = (1, 2)) -> tuple[str, list[float]]:
     """Parse ``SIZE`` or ``NAME=SIZE``. The name is empty for all images."""
     name, _, size = text.rpartition("=")

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from semicontour._cli.console import note, progress_bar, warn
-from semicontour._cli.options import add_channel_axis, add_overwrite, add_pixel_size
+from semicontour._cli.options import add_channel_axis, add_overwrite, add_pixel_size, add_voxel_size
 from semicontour._errors import InputError
 
 _SWITCHES = {
@@ -42,6 +42,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     for name, text in _SWITCHES.items():
         add(f"--{name.replace('_', '-')}", action="store_true", help=text)
     add_pixel_size(parser)
+    add_voxel_size(parser, "for a model of volumes")
     add_channel_axis(parser)
     add("--jobs", type=int, metavar="N", help="the number of threads (default: every core)")
     add("--scheduler", metavar="ADDRESS", help="predict on this dask.distributed cluster")
@@ -55,7 +56,14 @@ def run(args: Namespace) -> int:
     from semicontour._large import predict_files
 
     model = SemiContour.load(args.model).model_
-    sizes = dict(args.pixel_size)
+    sizes = dict(args.pixel_size + args.voxel_size)
+    if model.voxel_shape:
+        note("This model is for volumes, so each stack is taken for one.")
+    elif args.voxel_size:
+        raise InputError(
+            f"--voxel-size is for volumes, but {args.model} segments slice by slice. Train a model "
+            "with --ndim 3, or give --pixel-size."
+        )
     with _connect(args.scheduler) as client, progress_bar() as progress:
         batch = predict_files(
             model,

@@ -7,6 +7,7 @@ LOW_CONFIDENCE = 0.5
 BELOW_THE_FOLDER = 0.15  # an image this far below the estimated quality stands out
 NO_OBJECTS = "no objects were found"
 UNLIKE = "it is unlike the painted images"
+OVERRULED = "its file states another voxel size than the one that was given"
 UNSURE = "many of its objects are doubtful"
 
 
@@ -18,6 +19,7 @@ class Assessment(NamedTuple):
     n_right: float = 0.0  # of those, to be expected
     n_parts: int = 0  # tiles or slices
     n_unlike: int = 0  # of those, the ones of a plane that is unlike the painted images
+    n_overruled: int = 0  # and the ones of a volume whose own voxel size was not used
 
     @property
     def confidence(self) -> float | None:
@@ -28,6 +30,8 @@ class Assessment(NamedTuple):
         """Say why the image needs a look, in a folder of the estimated `quality`, if it does."""
         if not self.n_objects:
             return NO_OBJECTS
+        if self.n_overruled:
+            return OVERRULED
         if 2 * self.n_unlike > self.n_parts:
             return UNLIKE
         least = max(LOW_CONFIDENCE, (quality or 0) - BELOW_THE_FOLDER)

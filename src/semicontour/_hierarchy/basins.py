@@ -18,27 +18,32 @@ def find_basins(
     valid: NDArray[np.bool_],
     workers: Workers = SERIAL,
 ) -> tuple[NDArray[np.int32], int]:
-    """Number the basins of `contours`, (h, w), from 0, and return them with their count.
+    """Number the basins of `contours`, (h, w) or (d, h, w), from 0. Return them and their count.
 
     Each pixel drains to its lowest neighbour, so, unlike flooding, this takes linear time. Where
     object meets background with no contour between them, basins part too. No basin holds both
     `valid` pixels and others.
     """
     h, parent = len(contours), np.arange(contours.size, dtype=np.int32)
-    drain = partial(_drain, contours, objectness, valid, parent)
+    drain = partial(_drain, as_layers(contours), as_layers(objectness), as_layers(valid), parent)
 
     def drain_band(start: int, stop: int) -> tuple[int, int]:
-        # A band's outer rows would link to pixels that another thread is changing.
+        # A band's outer layers would link to pixels that another thread is changing.
         drain(start + 1, stop - 1)
         return start, stop - 1
 
-    def finish(outer_rows: list[tuple[int, int]]) -> int:
-        for y in chain.from_iterable(outer_rows):
+    def finish(outer_layers: list[tuple[int, int]]) -> int:
+        for y in chain.from_iterable(outer_layers):
             drain(y, y + 1)
         return _number(parent)
 
     n = workers.run(partial(finish, workers.bands(drain_band, h)))
     return parent.reshape(contours.shape), n
+
+
+def as_layers(values: NDArray) -> NDArray:
+    """Return a plane or a volume with three axes. The layers of a plane are its rows."""
+    return np.ascontiguousarray(values).reshape(len(values), -1, values.shape[-1])
 
 
 @kernel
@@ -50,25 +55,29 @@ def _drain(
     start: int,
     stop: int,
 ) -> None:
-    """Unite the pixels of some rows with their neighbours. Any order gives the same roots."""
-    h, w = contours.shape
+    """Unite the pixels of some layers with their neighbours. Any order gives the same roots."""
+    d, h, w = contours.shape
     height, kind, ok = contours.ravel(), objectness.ravel(), valid.ravel()
-    for y in range(start, stop):
+    for row in range(start * h, stop * h):
+        z, y = divmod(row, h)
         for x in range(w):
-            i = y * w + x
+            i = row * w + x
             neighbours = (
                 i - 1 if x > 0 else i,
+                i - h * w if z > 0 else i,
                 i - w if y > 0 else i,
                 i + 1 if x < w - 1 else i,
+                i + h * w if z < d - 1 else i,
                 i + w if y < h - 1 else i,
             )
             if not ok[i]:
-                for j in neighbours[:2]:
-                    if not ok[j]:
+                for j in neighbours[:3]:
+                    if j != i and not ok[j]:
                         _unite(parent, i, j)
             elif height[i] <= FLOOR:
-                for j in neighbours[:2]:
-                    if ok[j] and height[j] <= FLOOR and (kind[i] > 0.5) == (kind[j] > 0.5):
+                for j in neighbours[:3]:
+                    alike = (kind[i] > 0.5) == (kind[j] > 0.5)
+                    if j != i and ok[j] and height[j] <= FLOOR and alike:
                         _unite(parent, i, j)
             else:
                 lowest = i

@@ -2,6 +2,7 @@
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import ndimage as ndi
 
 from semicontour._channels.filters import smooth
 from semicontour._contours import Maps
@@ -15,6 +16,7 @@ from semicontour._hierarchy.merging import (
     BY_SIZE,
     PLAIN,
     Rule,
+    ball,
     joining_heights,
     merge_regions,
     sum_upwards,
@@ -23,6 +25,11 @@ from semicontour._model import Model
 from semicontour._workers import SERIAL, Workers
 
 NETWORK_CUT = 0.35  # the networks' default cut, which their gains make right for any kind of paint
+VOLUME_CUT = 0.4  # the same in volumes, where three directions leave fewer gaps in a contour
+VOLUME_BLUR = 0.03  # of the objects' diameter; the smoothing before 3-D basins are found
+# Sections miss an object's tips, so the crest of their contours lies inside its surface. Lowering
+# them by this share where there is an object moves it out, and gives the true volume.
+OUTWARDS = 0.55
 TINY = 9  # pixels across; smoothing would draw the outline of a smaller object inwards
 NETWORK_OBJECT = 0.63  # the least objectness of an object; their gains bring clear ones to 0.85
 
@@ -44,8 +51,14 @@ def assess(
 ) -> Assessment:
     """Count the objects of a `cut`, and `judge` them if the maps came from networks."""
     objects = regions.objects(cut)
-    judged = objects[judge & (regions.area[objects] > LEAST_JUDGED * np.pi / 4 * object_size**2)]
-    n_right = weigh_evidence(gather_evidence(regions, graph, cut, judged)).sum() if judge else 0
+    judged = objects[
+        judge & (regions.area[objects] > LEAST_JUDGED * ball(object_size, regions.basins.ndim))
+    ]
+    n_right = (
+        weigh_evidence(gather_evidence(regions, graph, cut, judged), regions.basins.ndim).sum()
+        if judge
+        else 0
+    )
     return Assessment(len(objects), len(judged), float(n_right))
 
 
@@ -55,28 +68,46 @@ def build_regions(maps: Maps, object_size: float, plain: bool) -> Regions:
 
 
 def build_graph_and_regions(
-    maps: Maps, object_size: float, plain: bool, workers: Workers = SERIAL
+    maps: Maps,
+    object_size: float,
+    plain: bool,
+    workers: Workers = SERIAL,
+    spacing: tuple[float, ...] | None = None,
 ) -> tuple[Graph, Regions]:
     """Merge the basins of the mean contour map; if `plain`, by their borders' mean alone.
+
+    Maps of a volume come with the `spacing` of their voxels, in the unit of `object_size`.
 
     With several scales, each first gets a hierarchy of its own over those same basins, and a
     border's strength is the mean of the heights at which they remove it (Arbeláez et al. 2014).
     """
     relief = np.ascontiguousarray(maps.contours)
-    if maps.shapes is None or object_size > TINY:
+    if spacing:
+        relief = workers.run(lambda: _volume_relief(maps, object_size, spacing))
+    elif maps.shapes is None or object_size > TINY:
         relief = workers.run(lambda: smooth(maps.contours, 1))
     basins, n = find_basins(relief, maps.objectness, maps.valid, workers)
 
     def graph_of(contours: NDArray[np.float32]) -> Graph:
         walled = contours if maps.valid.all() else np.where(maps.valid, contours, np.float32(1))
-        return build_graph(basins, n, walled, maps.objectness, maps.shapes, workers)
+        return build_graph(basins, n, walled, maps.objectness, maps.shapes, workers, spacing)
 
     graph = graph_of(maps.contours)
     if len(maps.by_scale) > 1:
         heights = np.mean(workers.map(_removal_heights, [*map(graph_of, maps.by_scale)]), 0)
         graph.borders[:, STRENGTH] = heights * graph.borders[:, LENGTH]
-    rule = Rule(PLAIN if plain else BY_SIZE if maps.shapes is None else BY_SHAPE, object_size)
+    kind = PLAIN if plain else BY_SIZE if maps.shapes is None else BY_SHAPE
+    rule = Rule(kind, object_size, basins.ndim)
     return graph, workers.run(lambda: _merge_basins(basins, graph, rule))
+
+
+def _volume_relief(
+    maps: Maps, object_size: float, spacing: tuple[float, ...]
+) -> NDArray[np.float32]:
+    relief = 1 - np.float32(OUTWARDS) * maps.objectness
+    relief *= maps.contours
+    sigmas = np.divide(VOLUME_BLUR * object_size, spacing)
+    return np.asarray(ndi.gaussian_filter(relief, sigmas, output=relief, truncate=2.5))
 
 
 def _removal_heights(graph: Graph) -> NDArray[np.float64]:

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from semicontour._hierarchy.graph import AREA, LENGTH, LOG_SIZE, OBJECT, STRENGTH, Graph
 from semicontour._hierarchy.hierarchy import Regions
+from semicontour._hierarchy.merging import ball
 
 
 class Evidence(NamedTuple):
@@ -22,12 +23,16 @@ class Evidence(NamedTuple):
 # A logistic regression on whether an object matched the truth, over the microscopy tasks.
 WEIGHTS = Evidence(formed=-2.3, merged=4.2, outline=4.5, misfit=-1.8, leftover=-2.3)
 INTERCEPT = -3.3
+# The same over the volume tasks.
+VOLUME_WEIGHTS = Evidence(formed=-2.3, merged=4.2, outline=4.5, misfit=-1.8, leftover=-2.3)
+VOLUME_INTERCEPT = -3.3
 LEAST_JUDGED = 0.05  # of a typical object's area; whether a smaller one is right is anyone's guess
 
 
-def weigh_evidence(evidence: Evidence) -> NDArray[np.float64]:
+def weigh_evidence(evidence: Evidence, ndim: int = 2) -> NDArray[np.float64]:
     """Return the probability that each object is right."""
-    logit = sum(np.multiply(*pair) for pair in zip(WEIGHTS, evidence, strict=True)) + INTERCEPT
+    weights, intercept = (WEIGHTS, INTERCEPT) if ndim == 2 else (VOLUME_WEIGHTS, VOLUME_INTERCEPT)
+    logit = sum(np.multiply(*pair) for pair in zip(weights, evidence, strict=True)) + intercept
     return np.asarray(1 / (1 + np.exp(-logit)))
 
 
@@ -44,7 +49,8 @@ def gather_evidence(
         for column in (LENGTH, STRENGTH)
     )
     formed, merged = regions.lifetimes()
-    size = np.log2(4 / np.pi * sums[AREA]) / 2
+    ndim = regions.basins.ndim
+    size = np.log2(sums[AREA] / ball(1.0, ndim)) / ndim
     return Evidence(
         formed[objects],
         merged[objects],

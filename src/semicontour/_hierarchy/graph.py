@@ -1,10 +1,13 @@
 """Basins as a graph: sums over each basin, and over each border between two."""
 
+import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from semicontour._hierarchy.basins import as_layers
 from semicontour._jit import kernel
 from semicontour._workers import SERIAL, Workers
 
@@ -12,6 +15,7 @@ from semicontour._workers import SERIAL, Workers
 AREA, OBJECT, FRAME, DEPTH, LOG_SIZE = range(5)
 # Columns of `Graph.borders`: the length, and the sums of the contour and depth maps along it.
 LENGTH, STRENGTH, RIM_DEPTH = range(3)
+BORDERS_A_BASIN = 10  # in a volume there is first room for so many; about 7 are usual
 
 
 class Graph(NamedTuple):
@@ -29,15 +33,31 @@ def build_graph(
     objectness: NDArray[np.float32],
     shapes: NDArray[np.float32] | None = None,
     workers: Workers = SERIAL,
+    spacing: Sequence[float] | None = None,
 ) -> Graph:
-    """Sum the (h, w) maps over `n` basins and their borders. Borders depend on `basins` alone."""
-    shapes = np.empty((0, 0, 0), np.float32) if shapes is None else np.ascontiguousarray(shapes)
+    """Sum the maps over `n` basins and their borders. Borders depend on `basins` alone.
+
+    The maps are (h, w), or (d, h, w) with the sides of a voxel in `spacing`. In a volume, areas
+    are volumes and lengths are areas, in the unit of those sides.
+    """
+    cell = math.prod(spacing or ())
+    faces = (cell / spacing[0], cell / spacing[1], cell / spacing[2]) if spacing else (1.0,) * 3
+    flat = np.empty((0, 0), np.float32) if shapes is None else shapes.reshape(2, -1)
+    flat = np.ascontiguousarray(flat)
+
+    def sum_borders() -> tuple[NDArray[np.int32], NDArray[np.float64]]:
+        room = (BORDERS_A_BASIN if spacing else 3) * n  # a planar graph has fewer than 3 n
+        while True:
+            ends, sums = _sum_borders(as_layers(basins), n, contours.ravel(), flat, faces, room)
+            if len(ends) < room:
+                return ends, sums
+            room *= 2
+
     borders, regions = workers.both(
-        lambda: _sum_borders(basins, n, contours, shapes),
-        lambda: _sum_regions(basins, n, objectness, shapes),
+        sum_borders, lambda: _sum_regions(basins.ravel(), n, objectness.ravel(), flat) * cell
     )
-    for edge in (basins[0], basins[-1], basins[:, 0], basins[:, -1]):
-        np.add.at(regions[:, FRAME], edge, 1)
+    for axis in range(basins.ndim):
+        regions[:, FRAME] += np.bincount(basins.take([0, -1], axis).ravel(), minlength=n)
     return Graph(regions, *borders)
 
 
@@ -46,31 +66,37 @@ def _sum_regions(
     basins: NDArray[np.int32], n: int, objectness: NDArray[np.float32], shapes: NDArray[np.float32]
 ) -> NDArray[np.float64]:
     sums = np.zeros((n, 5))
-    for y in range(basins.shape[0]):
-        for x in range(basins.shape[1]):
-            i = np.uint32(basins[y, x])
-            sums[i, AREA] += 1
-            sums[i, OBJECT] += objectness[y, x]
-            if len(shapes):
-                sums[i, DEPTH] += shapes[0, y, x]
-                sums[i, LOG_SIZE] += shapes[1, y, x]
+    for pixel in range(len(basins)):
+        i = np.uint32(basins[pixel])
+        sums[i, AREA] += 1
+        sums[i, OBJECT] += objectness[pixel]
+        if len(shapes):
+            sums[i, DEPTH] += shapes[0, pixel]
+            sums[i, LOG_SIZE] += shapes[1, pixel]
     return sums
 
 
 @kernel
 def _sum_borders(
-    basins: NDArray[np.int32], n: int, contours: NDArray[np.float32], shapes: NDArray[np.float32]
+    layers: NDArray[np.int32],
+    n: int,
+    contours: NDArray[np.float32],
+    shapes: NDArray[np.float32],
+    faces: tuple[float, float, float],
+    room: int,
 ) -> tuple[NDArray[np.int32], NDArray[np.float64]]:
-    """Basins are 4-connected, so their graph is planar and has fewer than 3 `n` borders."""
-    h, w = basins.shape
-    ends, sums = np.empty((3 * n, 2), np.int32), np.zeros((3 * n, 3))
+    """Return the borders, or the first `room` of them if there are as many."""
+    (d, h, w), basins = layers.shape, layers.ravel()
+    ends, sums = np.empty((room, 2), np.int32), np.zeros((room, 3))
     # Each border is listed under its higher basin: a wide background then has no long list.
-    newest, older = np.full(n, -1, np.int32), np.empty(3 * n, np.int32)
+    newest, older = np.full(n, -1, np.int32), np.empty(room, np.int32)
     n_borders = 0
-    for y in range(h):
-        for x in range(w):
-            for other_y, other_x in ((y, min(x + 1, w - 1)), (min(y + 1, h - 1), x)):
-                a, b = basins[y, x], basins[other_y, other_x]
+    for row in range(d * h):
+        to_layer, to_row = h * w * (row < (d - 1) * h), w * (row % h < h - 1)
+        for i in range(row * w, (row + 1) * w):
+            beside = min(i + 1, (row + 1) * w - 1)
+            for j, face in ((beside, faces[2]), (i + to_row, faces[1]), (i + to_layer, faces[0])):
+                a, b = basins[i], basins[j]
                 if a == b:
                     continue
                 low, high = min(a, b), max(a, b)
@@ -78,11 +104,13 @@ def _sum_borders(
                 while e >= 0 and ends[e, 0] != low:
                     e = older[e]
                 if e < 0:
+                    if n_borders == room:
+                        return ends, sums
                     e = n_borders
                     n_borders += 1
                     ends[e, 0], ends[e, 1], older[e], newest[high] = low, high, newest[high], e
-                sums[e, LENGTH] += 1
-                sums[e, STRENGTH] += max(contours[y, x], contours[other_y, other_x])
+                sums[e, LENGTH] += face
+                sums[e, STRENGTH] += face * max(contours[i], contours[j])
                 if len(shapes):
-                    sums[e, RIM_DEPTH] += max(shapes[0, y, x], shapes[0, other_y, other_x])
+                    sums[e, RIM_DEPTH] += face * max(shapes[0, i], shapes[0, j])
     return ends[:n_borders], sums[:n_borders]

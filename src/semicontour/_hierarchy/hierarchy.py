@@ -14,12 +14,12 @@ IS_OBJECT = 0.55  # a little over a half, since tokens are drawn mostly from aro
 
 
 class Regions(NamedTuple):
-    """One plane's n basins and the n - 1 regions that merging them makes."""
+    """A plane's or a volume's n basins and the n - 1 regions that merging them makes."""
 
-    basins: NDArray[np.int32]  # (h, w)
+    basins: NDArray[np.int32]  # (h, w) or (d, h, w)
     children: NDArray[np.int32]  # (n - 1, 2), as in `MergeTree`
     heights: NDArray[np.float64]  # (n - 1,), in 0..1; a parent is no lower than its children
-    area: NDArray[np.float64]  # (2 n - 1,)
+    area: NDArray[np.float64]  # (2 n - 1,), in pixels or voxels
     objectness: NDArray[np.float64]  # (2 n - 1,), the mean
     on_edge: NDArray[np.bool_]  # (2 n - 1,)
     least_objectness: float = IS_OBJECT  # of an object
@@ -45,7 +45,7 @@ class Regions(NamedTuple):
         top = self.top(threshold)
         kept = np.zeros(len(self.area), bool)
         kept[top] = True
-        kept &= (self.objectness > self.least_objectness) & (self.area >= min_size)
+        kept &= (self.objectness > self.least_objectness) & (self.area >= max(min_size, 1))
         kept &= ~(self.on_edge & drop_edge)
         return (np.cumsum(kept, dtype=np.int32) * kept)[top]
 
@@ -53,7 +53,8 @@ class Regions(NamedTuple):
 class Hierarchy:
     """Every segmentation of an image, from the finest to the coarsest.
 
-    `SemiContour.hierarchy` makes one. In a stack each slice has a hierarchy of its own.
+    `SemiContour.hierarchy` makes one. In a stack each slice has a hierarchy of its own; with
+    ``ndim=3`` each volume has one, of 3-D regions.
 
     Attributes
     ----------
@@ -108,7 +109,7 @@ class Hierarchy:
         threshold = self.threshold if threshold is None else threshold
         if not 0 <= threshold <= 1:
             raise InputError(f"The threshold is {threshold}; give a number from 0 to 1.")
-        objects = np.empty((len(self._planes), *self.contours.shape[-2:]), np.int32)
+        objects = np.empty((len(self._planes), *self._planes[0].basins.shape), np.int32)
         n_before = 0
         for plane, out in zip(self._planes, objects, strict=True):
             ids = plane.number(threshold, min_size, drop_edge)
@@ -123,11 +124,12 @@ class Hierarchy:
         Returns
         -------
         ucm : (..., Y, X) ndarray of float32
-            The threshold from which a pixel shares a region with those below and right of it.
+            The threshold from which a pixel shares a region with the next along each axis.
         """
-        result = np.zeros((len(self._planes), *self.contours.shape[-2:]), np.float32)
+        result = np.zeros((len(self._planes), *self._planes[0].basins.shape), np.float32)
         for plane, out in zip(self._planes, result, strict=True):
-            for basins, target in ((plane.basins, out), (plane.basins.T, out.T)):
+            for axis in range(out.ndim):
+                basins, target = plane.basins.swapaxes(0, axis), out.swapaxes(0, axis)
                 parted = np.nonzero(basins[:-1] != basins[1:])
                 ends = np.stack([basins[parted], basins[1:][parted]], 1)
                 heights = joining_heights(plane.children, plane.heights, ends)

@@ -28,6 +28,9 @@ SHAPED_SPECK, SHAPED_STEP_WEIGHT = 0.2, 0.4  # the same for BY_SHAPE, where the 
 OWN_SIZE = 0.6  # in the size that a region should have, the size map's weight against the typical
 DIP_WEIGHT = 0.15  # of the dip in depth between two regions, as evidence beside the contour
 CORE_DEPTH, CORE_POWER = 0.4, 0.3  # a shallower region is only the rim of an object
+# In a volume, fibres that run side by side hug each other, and the size map knows only sections.
+# So neither counts there, and the dip counts more.
+VOLUME_DIP_WEIGHT = 0.3
 LEAST_DEPTH = 0.02  # keeps the dip finite
 
 
@@ -36,6 +39,7 @@ class Rule(NamedTuple):
 
     kind: int = PLAIN
     object_size: float = 1.0  # the typical diameter in pixels
+    ndim: int = 2
 
 
 class MergeTree(NamedTuple):
@@ -47,8 +51,14 @@ class MergeTree(NamedTuple):
 
 def merge_regions(graph: Graph, rule: Rule) -> MergeTree:
     """Merge a connected graph's regions in the order of `border_strength`."""
-    rule = Rule(int(rule.kind), float(rule.object_size))
+    rule = Rule(int(rule.kind), float(rule.object_size), int(rule.ndim))
     return MergeTree(*_merge(graph.ends.copy(), graph.borders.copy(), graph.regions.copy(), rule))
+
+
+@kernel
+def ball(diameter: float, ndim: int) -> float:
+    """Return the area of a disc, or the volume of a ball."""
+    return np.pi / 4 * diameter**2 if ndim == 2 else np.pi / 6 * diameter**3
 
 
 @kernel
@@ -72,17 +82,18 @@ def border_strength(
         return mean
     step = abs(regions[a, OBJECT] / smaller - regions[b, OBJECT] / regions[b, AREA])
     if rule.kind == BY_SIZE:
-        speck, bonus = SPECK * np.pi / 4 * rule.object_size**2, STEP_WEIGHT * step
+        speck, bonus = SPECK * ball(rule.object_size, rule.ndim), STEP_WEIGHT * step
     else:
-        size = 2 ** (OWN_SIZE * regions[a, LOG_SIZE] / smaller) * rule.object_size ** (1 - OWN_SIZE)
-        speck, bonus = SHAPED_SPECK * np.pi / 4 * size**2, SHAPED_STEP_WEIGHT * step**3
+        own, dip_weight = (OWN_SIZE, DIP_WEIGHT) if rule.ndim == 2 else (0.0, VOLUME_DIP_WEIGHT)
+        size = 2 ** (own * regions[a, LOG_SIZE] / smaller) * rule.object_size ** (1 - own)
+        speck, bonus = SHAPED_SPECK * ball(size, rule.ndim), SHAPED_STEP_WEIGHT * step**3
         depth = LEAST_DEPTH + min(
             regions[a, DEPTH] / (regions[a, OBJECT] + 1e-6),
             regions[b, DEPTH] / (regions[b, OBJECT] + 1e-6),
         )
         dip = max(0.0, 1 - borders[e, RIM_DEPTH] / borders[e, LENGTH] / depth)
-        mean = (mean + DIP_WEIGHT * (dip - mean)) * min(1.0, depth / CORE_DEPTH) ** CORE_POWER
-    hug = borders[e, LENGTH] / np.sqrt(smaller) / USUAL_HUG
+        mean = (mean + dip_weight * (dip - mean)) * min(1.0, depth / CORE_DEPTH) ** CORE_POWER
+    hug = borders[e, LENGTH] / np.sqrt(smaller) / USUAL_HUG if rule.ndim == 2 else 1.0
     return min(mean * (smaller / (smaller + speck)) ** SPECK_POWER * hug**-HUG_POWER + bonus, 1.0)
 
 

@@ -1,9 +1,10 @@
 """Turn the arguments of `fit` into painted windows and unlabeled planes."""
 
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Container, Iterable
 from dataclasses import dataclass, replace
 from numbers import Integral
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,11 +12,14 @@ from semicontour._errors import InputError
 from semicontour._inputs.glimpse import faintest
 from semicontour._inputs.layout import Layout, learn_layout, planes_along, split_planes
 from semicontour._inputs.paint import Reading
+from semicontour._inputs.paint.slices import refuse_side_paint
 from semicontour._inputs.pairing import Pair, pair_up
 from semicontour._inputs.plane import Plane
 from semicontour._inputs.sheets import Sheet, read_together
 from semicontour._inputs.source import Source, as_source
 from semicontour._inputs.windows import painted_windows
+
+SIDE_SCRAPS = 3  # a stack with paint on so many slices may have been painted from the side
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +41,58 @@ class Job:
     unlabeled: list[Plane]
     layout: Layout
     left_out: list[tuple[str, str]]  # a name and the reason
+
+
+class Arguments(NamedTuple):
+    """What `fit` was given, checked as far as shapes tell."""
+
+    images: list[Source]
+    pairs: dict[int, Pair]  # by the place of the image, for those that came with paint
+    unlabeled: list[Any]
+    complete: list[bool]
+    style: str
+    channel_axis: int | None
+
+    def others(self, painted: Container[int]) -> list[tuple[str, Any]]:
+        """Return the names and images that are not among the `painted`."""
+        others: dict[str, Any] = {
+            f"images[{i}]": replace(source, channel_axis=self.pairs[i].channel_axis)
+            if i in self.pairs
+            else source
+            for i, source in enumerate(self.images)
+            if i not in painted
+        }
+        others |= {f"unlabeled[{i}]": image for i, image in enumerate(self.unlabeled)}
+        return [(i.name if isinstance(i, Source) else name, i) for name, i in others.items()]
+
+
+def check_arguments(
+    images: Any,
+    paint: Any,
+    unlabeled: Any,
+    complete: bool | Iterable[bool],
+    style: str,
+    channel_axis: int | None,
+) -> Arguments:
+    """Lay each paint on its image. The arguments are those of `gather`."""
+    if channel_axis is not None:
+        if not isinstance(channel_axis, Integral):
+            raise InputError(f"channel_axis is {channel_axis!r}. Give an axis' number, or None.")
+        channel_axis = int(channel_axis)
+    images, paint = _as_list(images, paint), _as_list(paint, images)
+    if len(images) != len(paint):
+        raise InputError(
+            f"There are {len(images)} images but paint for {len(paint)}. Give paint or None for "
+            "each image, and pass further images as `unlabeled`."
+        )
+    sources = [as_source(image, f"images[{i}]") for i, image in enumerate(images)]
+    pairs = {
+        i: pair_up(sources[i], as_source(layer, f"paint[{i}]"), channel_axis)
+        for i, layer in enumerate(paint)
+        if layer is not None
+    }
+    flags = _one_each(complete, len(images))
+    return Arguments(sources, pairs, _as_list(unlabeled), flags, style, channel_axis)
 
 
 def gather(
@@ -63,29 +119,18 @@ def gather(
     channel_axis : int, optional
         By default the paint's shape tells.
     """
-    if channel_axis is not None:
-        if not isinstance(channel_axis, Integral):
-            raise InputError(f"channel_axis is {channel_axis!r}. Give an axis' number, or None.")
-        channel_axis = int(channel_axis)
-    images, paint = _as_list(images, paint), _as_list(paint, images)
-    if len(images) != len(paint):
-        raise InputError(
-            f"There are {len(images)} images but paint for {len(paint)}. Give paint or None for "
-            "each image, and pass further images as `unlabeled`."
-        )
-    sources = [as_source(image, f"images[{i}]") for i, image in enumerate(images)]
-    pairs = {
-        i: pair_up(sources[i], as_source(layer, f"paint[{i}]"), channel_axis)
-        for i, layer in enumerate(paint)
-        if layer is not None
-    }
-    flags = _one_each(complete, len(images))
-    read = read_together(
+    arguments = check_arguments(images, paint, unlabeled, complete, style, channel_axis)
+    sources, pairs, _, flags, _, channel_axis = arguments
+    sheets = [
         Sheet(i, pair, place, plane, window, flags[i], style)
         for i, pair in pairs.items()
         for place, plane in enumerate(pair.paint_planes())
         for window in painted_windows(plane)
-    )
+    ]
+    read = read_together(sheets)
+    for i, n in Counter(sheet.image for sheet in sheets if sheet.marked).items():
+        if n >= SIDE_SCRAPS and len(pairs[i].paint.shape) > 2 and pairs[i].colour_axis is None:
+            refuse_side_paint(pairs[i].paint)
     _require_enough(read, pairs.values())
 
     used = {sheet.image: pairs[sheet.image] for sheet, _ in read}
@@ -112,17 +157,8 @@ def gather(
         for place, plane in enumerate(planes[i])
         if (i, place) not in ids
     ]
-    others = {
-        f"images[{i}]": replace(source, channel_axis=pairs[i].channel_axis)
-        if i in pairs
-        else source
-        for i, source in enumerate(sources)
-        if i not in used
-    }
-    others |= {f"unlabeled[{i}]": image for i, image in enumerate(_as_list(unlabeled))}
     left_out = []
-    for name, image in others.items():
-        name = image.name if isinstance(image, Source) else name
+    for name, image in arguments.others(used):
         try:
             spare += split_planes(as_source(image, name), layout)[0]
         except InputError as error:

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,8 @@ from semicontour._inputs.source import Source, shape_without
 
 SAMPLE_SIDE = 2048  # a plane of up to this many pixels squared is its own sample
 SAMPLE_GRID = 4  # a larger one is sampled by this many windows along each side
+
+Rebase = tuple[NDArray[np.float64], NDArray[np.float64]]
 
 
 class Specimen(NamedTuple):
@@ -74,10 +76,8 @@ class Plane:
         """
         pixels = self.read_stored(rows, cols)
         with np.errstate(over="ignore", invalid="ignore"):
-            if "rebase" not in self._memo:
-                self._memo["rebase"] = self._rebase()
-            if self._memo["rebase"] is not None:
-                offset, unit = self._memo["rebase"]
+            if (rebase := self._rebased()) is not None:
+                offset, unit = rebase
                 pixels = (pixels - offset) / unit
             window = np.array(pixels, np.float32, order="C")
             if self.tint is not None:
@@ -107,10 +107,22 @@ class Plane:
         if height * width <= budget:
             return self.read()
         n_rows = min(height, max(math.isqrt(budget), budget // width))
-        rows, cols = _spread(height, n_rows), _spread(width, budget // n_rows)
+        rows, cols = spread_runs(height, n_rows), spread_runs(width, budget // n_rows)
         return np.block([[self.read(row, col) for col in cols] for row in rows])
 
-    def _rebase(self) -> tuple[NDArray[np.float64], NDArray[np.float64]] | None:
+    def moved_to(self, source: Source, channel_axis: int | None, index: tuple[int, ...]) -> "Plane":
+        """Return a plane of another part of the same image, whose values compare with these."""
+        moved = replace(self, source=source, channel_axis=channel_axis, index=index)
+        moved._memo["rebase"] = self._rebased()
+        return moved
+
+    def _rebased(self) -> Rebase | None:
+        if "rebase" not in self._memo:
+            with np.errstate(over="ignore", invalid="ignore"):
+                self._memo["rebase"] = self._rebase()
+        return cast(Rebase | None, self._memo["rebase"])
+
+    def _rebase(self) -> Rebase | None:
         """Return each channel's offset and unit, if any is too large, small or flat for float32."""
         if self.source.data.dtype.itemsize < 4:
             return None
@@ -132,7 +144,7 @@ def _as_array(window: Any) -> NDArray[Any]:
     return np.asarray(window)
 
 
-def _spread(size: int, total: int) -> list[slice]:
+def spread_runs(size: int, total: int) -> list[slice]:
     """Return evenly spaced runs, about `total` long together, that touch both ends of an axis."""
     if total >= size:
         return [slice(0, size)]

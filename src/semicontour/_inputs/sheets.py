@@ -32,13 +32,15 @@ class Sheet:
     window: tuple[slice, slice]
     complete: bool
     style: str
-    only_label_3: bool = False  # known once it was read
+    marked: bool = False  # this and the next are known once it was read
+    only_label_3: bool = False
 
     def labels(self) -> NDArray[np.int32]:
         return as_labels(self._stored(), self.paint.name)
 
     def read(self, context: Context = ALONE) -> Reading:
         colours, name = self._stored(), self.paint.name
+        self.marked = bool(colours.any())
         self.only_label_3 = bool(((colours == INSIDE) == (colours > 0)).all())
         options: dict[str, Any] = {
             "complete": self.complete,

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import groupby
 from pathlib import Path
 from typing import Any, Literal
@@ -11,10 +11,11 @@ from semicontour._errors import InputError
 from semicontour._files import join_tables, open_image, write_table
 from semicontour._files.addresses import PathLike
 from semicontour._hierarchy.assessment import NO_OBJECTS, Assessment
+from semicontour._large.blocks import BLOCKS_AT_ONCE
 from semicontour._large.job import Job
 from semicontour._large.plan import plan_batch, plate_tables
 from semicontour._large.prediction import Prediction
-from semicontour._large.runner import Runner
+from semicontour._large.runner import MAX_TILES_AT_ONCE, Runner
 from semicontour._large.tiles import Cut
 from semicontour._model import Model
 from semicontour._report.folder import Folder
@@ -66,7 +67,6 @@ def predict_files(
     keep: Sequence[tuple[str, float | None, float | None, str]] = (),
     pixel_size: Size = None,
     pixel_sizes: Mapping[str, Size] | None = None,
-    ndim: int = 2,
     overwrite: bool = False,
     channel_axis: int | Literal["auto"] | None = "auto",
     n_jobs: int | None = None,
@@ -91,10 +91,9 @@ def predict_files(
     keep : sequence of (column, low, high, unit)
         Objects outside these ranges are left out of every output; see `Filter`.
     pixel_size, pixel_sizes
-        In µm, for all images and for single ones by name, in place of the files' own. Three
-        numbers are a voxel's. They calibrate the outputs, and do not change the objects.
-    ndim : {2, 3}
-        With 3, the tables and the report take the objects for those of volumes.
+        In µm, for all images and for single ones by name, in place of the files' own. They calibrate
+        the outputs, and do not change the objects. Three numbers are a voxel's, which a model
+        for volumes also segments by.
     overwrite : bool
         Whether to replace outputs that exist. If not, only missing ones are made.
     channel_axis
@@ -105,9 +104,14 @@ def predict_files(
         Called as ``progress(stage, fraction)`` in this thread. Raising from it cancels.
     """
     cut, out, batch = Cut(threshold, min_size, drop_edge), Path(out).expanduser(), Batch()
+    if isinstance(pixel_size, Sequence) and len(pixel_size) == 3:  # and not the one of training
+        model = replace(model, settings=model.settings | {"voxel_size": None})
     wanted = (True, True, overlay, table, rois, geojson)
-    runner, filters = Runner(n_jobs, client), tuple(Filter(*one) for one in keep)
+    runner, filters = _runner(model, n_jobs, client), tuple(Filter(*one) for one in keep)
     settings, gathering = Settings(threshold, min_size, drop_edge, link, filters), table or report
+    ndim = 2 if model.voxel_shape is None else 3
+    if link and ndim == 3:
+        raise InputError("This model finds 3-D objects, which need no linking. Leave that out.")
     if filters and ndim == 3:
         raise InputError("A batch cannot filter 3-D objects. Remove the filter.")
 
@@ -170,7 +174,9 @@ def predict_files(
             runner.check()
             try:
                 job.image = open_image(job.path, channel_axis=channel_axis)
-                job.prediction = Prediction(job.image, model.layout, cut, link, runner)
+                if ndim == 3:
+                    batch.notes += job.take_voxel_size()
+                job.prediction = Prediction(job.image, model, cut, link, runner)
                 if any(job.arrays()):
                     for future in job.prediction.start(shared_model, n_to_predict):
                         yield job, future
@@ -196,19 +202,23 @@ def predict_to_files(
     progress: Progress | None = None,
 ) -> Assessment:
     """Write one array's contours and objects, each as TIFF or OME-Zarr by its path's suffix."""
-    cut, runner = Cut(threshold, min_size, drop_edge), Runner(n_jobs)
+    cut, runner = Cut(threshold, min_size, drop_edge), _runner(model, n_jobs)
 
     def report(share: float) -> None:
         runner.status = ("Predicting", share)
 
     def run() -> Assessment:
-        prediction = Prediction(source, model.layout, cut, False, runner)
+        prediction = Prediction(source, model, cut, False, runner)
         futures = runner.ahead(prediction.start(runner.share(model)))
         prediction.save(futures, Path(contours), Path(segments), report)
         return prediction.assessment
 
     report(0)
     return runner.run(run, progress)
+
+
+def _runner(model: Model, n_jobs: int | None, client: Any = None) -> Runner:
+    return Runner(n_jobs, client, BLOCKS_AT_ONCE if model.voxel_shape else MAX_TILES_AT_ONCE)
 
 
 def _take_stock(job: Job, batch: Batch, folder: Folder | None, quality: float | None) -> None:

@@ -23,6 +23,7 @@ from semicontour._report.measured import calibration_of, measure_image
 from semicontour._report.pixel_sizes import Size
 from semicontour._report.settings import Filter
 from semicontour._report.tables import table_of_objects
+from semicontour._volumes.volume import stated_voxel
 
 
 @dataclass(eq=False)
@@ -42,10 +43,24 @@ class Job:
 
     def read_image(self) -> ImageFile:
         """Return the image, with the channel axis that the model found in it, and its `size`."""
-        axis, geometry = self.prediction.planes[0].channel_axis, self.image.geometry
+        axis, geometry = self.prediction.fields[0].channel_axis, self.image.geometry
         if self.size is not None:
             geometry = calibration_of([self.image], self.size)
         return replace(self.image, channel_axis=axis, geometry=geometry)
+
+    def take_voxel_size(self) -> list[str]:
+        """Give a volume its `size`. Return remarks on what had to be assumed of it."""
+        if isinstance(self.size, Sequence) and len(self.size) == 3:
+            self.image = replace(self.image, geometry=calibration_of([self.image], self.size))
+        remarks = []
+        if self.image.geometry.axes == "T":
+            remarks.append(f"{self.path} is a film by its axes, but was taken for a volume.")
+        if stated_voxel(self.image, check=False) is None:
+            remarks.append(
+                f"{self.path} states no voxel size. It was segmented as if its voxels were those "
+                "of the painted volumes, and is measured in voxels."
+            )
+        return remarks
 
     def read_objects(self, path: Path | None = None) -> Objects:
         """Return the objects that were written. A single large one must not pass for a mask."""

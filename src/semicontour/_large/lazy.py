@@ -1,4 +1,4 @@
-"""Contours and objects as dask arrays, with one chunk for each tile of each plane."""
+"""Contours and objects as dask arrays, with one chunk for each tile of each plane or volume."""
 
 import sys
 from collections.abc import Callable, Iterator
@@ -13,12 +13,11 @@ import numpy as np
 from dask.base import is_dask_collection
 from numpy.typing import NDArray
 
-from semicontour._contours import predict_window
-from semicontour._inputs import Plane, Source, split_planes
-from semicontour._large.seams import Numbering, Piece, Window, number_objects
-from semicontour._large.tiles import Cut, predict_tile, tile_spans
+from semicontour._fields import Field, FieldSurvey, Window, split_fields, survey_field
+from semicontour._inputs.source import Source, as_source
+from semicontour._large.seams import Numbering, Piece, number_objects
+from semicontour._large.tiles import Cut, predict_tile, tile_contours, tile_spans
 from semicontour._model import Model
-from semicontour._survey import Survey, survey_plane
 from semicontour._workers import SERIAL
 
 Key = tuple[Any, ...]
@@ -27,9 +26,9 @@ Key = tuple[Any, ...]
 def lazy_contours(model: Model, source: Any) -> da.Array:
     """Return the (..., Y, X) float32 contours of `source`. A chunk reads only its surroundings."""
     graph = _Graph(model, source, "contours")
-    for plane in graph.planes:
-        for chunk, window in graph.chunks(plane):
-            graph.add(chunk, partial(_contours, plane, window), *graph.inputs(plane))
+    for field in graph.fields:
+        for chunk, window in graph.chunks(field):
+            graph.add(chunk, partial(_contours, field, window), *graph.inputs(field))
     return graph.array(np.float32)
 
 
@@ -42,40 +41,39 @@ def lazy_objects(
 ) -> da.Array:
     """Return the (..., Y, X) int32 objects of `source`, with ids unique through all of it.
 
-    An id depends on the whole plane and on the planes before it, and so does every chunk: store
+    An id depends on the whole field and on the fields before it, and so does every chunk: store
     or persist the result, rather than computing it part by part.
     """
     cut = Cut(threshold, min_size, drop_edge)
     graph = _Graph(model, source, "objects")
     numbering = None
-    for plane in graph.planes:
-        chunks = list(graph.chunks(plane))
+    for field in graph.fields:
+        chunks = list(graph.chunks(field))
         pieces = [graph.key("piece", *chunk[1:]) for chunk, _ in chunks]
         number = partial(_number, cut)
-        numbering = graph.add(graph.key("ids", *plane.index), number, pieces, numbering)
+        numbering = graph.add(graph.key("ids", *field.index), number, pieces, numbering)
         for i, ((chunk, window), piece) in enumerate(zip(chunks, pieces, strict=True)):
-            graph.add(piece, partial(_piece, plane, window, cut), *graph.inputs(plane))
-            graph.add(chunk, partial(_objects, i, len(plane.index)), piece, numbering)
+            graph.add(piece, partial(_piece, field, window, cut), *graph.inputs(field))
+            graph.add(chunk, partial(_objects, i, len(field.index)), piece, numbering)
     return graph.array(np.int32)
 
 
 class _Graph:
     """A task graph over an image's tiles.
 
-    Planes are bound to the functions, not passed as arguments: dask would compute any dask array
+    Fields are bound to the functions, not passed as arguments: dask would compute any dask array
     that it found in one, whole.
     """
 
     def __init__(self, model: Model, source: Any, name: str) -> None:
-        planes, self._stack = split_planes(source, model.layout)
-        source = _read_in_place(planes[0].source)
-        self.planes = [replace(plane, source=source) for plane in planes]
-        self._spans = [tile_spans(length) for length in self.planes[0].shape]
+        source = _read_in_place(as_source(source, "The image"))
+        self.fields, self._stack = split_fields(model, source)
+        self._spans = tile_spans(model, self.fields[0])
         self._name, self._token = name, uuid4().hex
         self._tasks: dict[Key, Any] = {self.key("model"): model}
-        for plane in self.planes:
-            survey = partial(survey_plane, plane=plane)
-            self.add(self.key("survey", *plane.index), survey, self.key("model"))
+        for field in self.fields:
+            survey = partial(survey_field, field=field)
+            self.add(self.key("survey", *field.index), survey, self.key("model"))
 
     def key(self, kind: str, *index: int) -> Key:
         return (f"{kind}-{self._token}", *index)
@@ -84,12 +82,13 @@ class _Graph:
         self._tasks[key] = (function, *arguments)
         return key
 
-    def inputs(self, plane: Plane) -> tuple[Key, Key]:
-        return self.key("model"), self.key("survey", *plane.index)
+    def inputs(self, field: Field) -> tuple[Key, Key]:
+        return self.key("model"), self.key("survey", *field.index)
 
-    def chunks(self, plane: Plane) -> Iterator[tuple[Key, Window]]:
-        for (i, rows), (j, cols) in product(*map(enumerate, self._spans)):
-            yield self.key(self._name, *plane.index, i, j), (rows, cols)
+    def chunks(self, field: Field) -> Iterator[tuple[Key, Window]]:
+        for places in product(*map(enumerate, self._spans)):
+            index, window = zip(*places, strict=True)
+            yield self.key(self._name, *field.index, *index), window
 
     def array(self, dtype: type) -> da.Array:
         sides = [tuple(span.stop - span.start for span in spans) for spans in self._spans]
@@ -118,14 +117,14 @@ def _read_in_place(source: Source) -> Source:
     return replace(source, data=_InPlace(source.data))
 
 
-def _contours(plane: Plane, window: Window, model: Model, survey: Survey) -> NDArray[np.float32]:
-    model = model.magnified(survey.magnification)
-    contours = predict_window(model, plane, survey.levels, *window, SERIAL).contours
-    return np.array(contours, ndmin=len(plane.index) + 2)
+def _contours(
+    field: Field, window: Window, model: Model, survey: FieldSurvey
+) -> NDArray[np.float32]:
+    return np.array(tile_contours(model, field, survey, window), ndmin=len(field.index + window))
 
 
-def _piece(plane: Plane, window: Window, cut: Cut, model: Model, survey: Survey) -> Piece:
-    return predict_tile(model, plane, survey, window, cut, SERIAL).piece
+def _piece(field: Field, window: Window, cut: Cut, model: Model, survey: FieldSurvey) -> Piece:
+    return predict_tile(model, field, survey, window, cut, SERIAL).piece
 
 
 def _number(cut: Cut, pieces: list[Piece], before: Numbering | None) -> Numbering:

@@ -38,13 +38,17 @@ class Runner:
     n_jobs : int, optional
         As for `Workers`. On a cluster, each thread of each worker takes one tile instead.
     client : distributed.Client, optional
+    most_at_once : int
+        Tasks on this machine's threads.
     """
 
-    def __init__(self, n_jobs: int | None = None, client: Any = None) -> None:
+    def __init__(
+        self, n_jobs: int | None = None, client: Any = None, most_at_once: int = MAX_TILES_AT_ONCE
+    ) -> None:
         self.status = ("Starting", 0.0)
         self._client = client
         self._n_threads = Workers(n_jobs).n_threads
-        self._at_once = min(self._n_threads, MAX_TILES_AT_ONCE)
+        self._at_once = min(self._n_threads, most_at_once)
         self._pool = ThreadPoolExecutor(self._at_once)
         self._stopped = threading.Event()
 

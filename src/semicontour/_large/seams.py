@@ -1,4 +1,4 @@
-"""Join the objects of neighbouring tiles, so that each has one id in the whole plane.
+"""Join the objects of neighbouring tiles, so that each has one id in the whole plane or volume.
 
 Tiles are segmented with a margin, so both tiles at a seam see the pixels on both its sides. Each
 notes which of its objects cross the seam, and where. Two that cross at the same places are one.
@@ -13,9 +13,6 @@ from numpy.typing import NDArray
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-Window = tuple[slice, slice]
-TOP, BOTTOM, LEFT, RIGHT = range(4)
-
 
 class Piece(NamedTuple):
     """One tile's objects under ids of its own, packed so that all tiles' fit in memory."""
@@ -24,10 +21,11 @@ class Piece(NamedTuple):
     shape: tuple[int, ...]
     area: NDArray[np.int64]  # (n + 1,), pixels within the tile
     on_edge: NDArray[np.bool_]  # (n + 1,), touching the edge of the plane
-    crossing: list[NDArray[np.int32] | None]  # the id that crosses each side; None at the edge
+    # The ids that cross the start and the end of each axis, in turn; None at the edge.
+    crossing: list[NDArray[np.int32] | None]
 
     def objects(self, ids: NDArray[Any]) -> NDArray[Any]:
-        """Return the tile's (h, w) objects under the `ids` that `number_objects` gave them."""
+        """Return the tile's objects under the `ids` that `number_objects` gave them."""
         return ids[np.frombuffer(zlib.decompress(self.packed), "<i4").reshape(self.shape)]
 
 
@@ -38,16 +36,17 @@ class Numbering(NamedTuple):
     last: int  # the highest id so far, earlier planes included
 
 
-def take_piece(objects: NDArray[np.int32], tile: Window) -> Piece:
+def take_piece(objects: NDArray[np.int32], tile: tuple[slice, ...]) -> Piece:
     """Take `tile` out of `objects`, which reach past it wherever the plane goes on."""
     own = objects[tile]
     area = np.bincount(own.ravel())
     on_edge = np.zeros(len(area), bool)
     crossing: list[NDArray[np.int32] | None] = []
-    for lines, span in (objects[:, tile[1]], tile[0]), (objects[tile[0]].T, tile[1]):
+    for axis, span in enumerate(tile):
+        lines = np.moveaxis(objects[*tile[:axis], :, *tile[axis + 1 :]], axis, 0)
         for inside, outside in (span.start, span.start - 1), (span.stop - 1, span.stop):
             if 0 <= outside < len(lines):
-                crossing.append(lines[inside] * (lines[inside] == lines[outside]))
+                crossing.append((lines[inside] * (lines[inside] == lines[outside])).ravel())
             else:
                 crossing.append(None)
                 on_edge[lines[inside]] = True
@@ -58,7 +57,7 @@ def take_piece(objects: NDArray[np.int32], tile: Window) -> Piece:
 def number_objects(
     pieces: Sequence[Piece], min_size: float, drop_edge: bool, before: Numbering | None = None
 ) -> Numbering:
-    """Number the objects of a plane's `pieces`, given row by row, after those of the plane before.
+    """Number the objects of a plane's `pieces`, given in C order, after those of the plane before.
 
     `min_size` and `drop_edge` judge whole objects. A lone piece keeps the order of its ids.
     """
@@ -82,11 +81,13 @@ def number_objects(
 
 def _seams(pieces: Sequence[Piece]) -> Iterator[tuple[int, int, NDArray[np.int64]]]:
     """Yield each two neighbouring pieces, with the (2, k) pairs of their ids that are one."""
-    n_columns = sum(piece.crossing[TOP] is None for piece in pieces)
-    for i, piece in enumerate(pieces):
-        for side, facing, j in (RIGHT, LEFT, i + 1), (BOTTOM, TOP, i + n_columns):
-            if (ours := piece.crossing[side]) is not None:
-                yield i, j, _match(ours, np.asarray(pieces[j].crossing[facing]))
+    for axis in range(len(pieces[0].shape)):
+        first = [all(ids is None for ids in p.crossing[: 2 * axis + 1 : 2]) for p in pieces]
+        stride = sum(first)  # so many pieces come before the next one along this axis
+        for i, piece in enumerate(pieces):
+            if (ours := piece.crossing[2 * axis + 1]) is not None:
+                theirs = np.asarray(pieces[i + stride].crossing[2 * axis])
+                yield i, i + stride, _match(ours, theirs)
 
 
 def _match(ours: NDArray[np.int32], theirs: NDArray[np.int32]) -> NDArray[np.int64]:

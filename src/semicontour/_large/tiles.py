@@ -1,4 +1,4 @@
-"""The tiles of a plane, and the work done on each."""
+"""The tiles of a plane or a volume, and the work done on each."""
 
 import math
 from dataclasses import dataclass
@@ -7,15 +7,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from semicontour._contours import predict_window
 from semicontour._errors import InputError
-from semicontour._hierarchy import build_hierarchy
+from semicontour._fields import Field, FieldSurvey, Window, field_contours, segment_field
 from semicontour._hierarchy.assessment import Assessment
-from semicontour._inputs import Plane
-from semicontour._large.seams import Piece, Window, take_piece
+from semicontour._large.blocks import block_margins, block_spans
+from semicontour._large.seams import Piece, take_piece
 from semicontour._model import Model
 from semicontour._survey import Survey
-from semicontour._workers import Workers
+from semicontour._volumes.volume import Volume
+from semicontour._workers import SERIAL, Workers
 
 TILE = 2048  # a multiple of the side of the chunks that are written
 MARGIN_OBJECTS = 3  # a tile is segmented with this many objects' widths of its surroundings
@@ -45,31 +45,44 @@ class TileResult(NamedTuple):
     assessment: Assessment = Assessment()
 
 
-def tile_spans(length: int) -> list[slice]:
-    """Cut one axis into tiles."""
-    return [slice(start, min(start + TILE, length)) for start in range(0, length, TILE)]
+def tile_spans(model: Model, field: Field) -> list[list[slice]]:
+    """Cut each axis of a field into tiles; those of a volume are blocks."""
+    if isinstance(field, Volume):
+        return block_spans(model, field)
+    return [[slice(i, min(i + TILE, n)) for i in range(0, n, TILE)] for n in field.shape]
 
 
-def tile_windows(shape: tuple[int, int]) -> list[Window]:
-    """Cut a plane into tiles, row by row."""
-    return [(rows, cols) for rows in tile_spans(shape[0]) for cols in tile_spans(shape[1])]
+def tile_contours(
+    model: Model, field: Field, survey: FieldSurvey, window: Window
+) -> NDArray[np.float32]:
+    """Predict `window` alone. A plane's window needs no margin for that."""
+    wide, own = _widen(model, field, survey, window) if isinstance(field, Volume) else (window, ())
+    return field_contours(model, field, survey, wide, SERIAL)[own]
 
 
 def predict_tile(
-    model: Model, plane: Plane, survey: Survey, window: Window, cut: Cut, workers: Workers
+    model: Model, field: Field, survey: FieldSurvey, window: Window, cut: Cut, workers: Workers
 ) -> TileResult:
     """Predict and segment `window`, with a margin so that objects on its border are seen whole."""
-    model = model.magnified(survey.magnification)
-    margin = min(max(math.ceil(MARGIN_OBJECTS * model.object_size), MIN_MARGIN), MAX_MARGIN)
-    rows, cols = (
+    wide, own = _widen(model, field, survey, window)
+    tree = segment_field(model, field, survey, wide, workers)
+    piece = take_piece(tree.cut(cut.threshold), own)
+    return TileResult(tree.contours[own].copy(), piece, tree._assessment)
+
+
+def _widen(
+    model: Model, field: Field, survey: FieldSurvey, window: Window
+) -> tuple[Window, Window]:
+    """Return `window` with its margin, and where it lies within that."""
+    if isinstance(field, Volume):
+        margins = block_margins(model, field)
+    else:
+        assert isinstance(survey, Survey)
+        size = model.magnified(survey.magnification).object_size
+        margins = [min(max(math.ceil(MARGIN_OBJECTS * size), MIN_MARGIN), MAX_MARGIN)] * 2
+    wide = tuple(
         slice(max(0, span.start - margin), min(length, span.stop + margin))
-        for span, length in zip(window, plane.shape, strict=True)
+        for span, margin, length in zip(window, margins, field.shape, strict=True)
     )
-    maps = predict_window(model, plane, survey.levels, rows, cols, workers)
-    tree = build_hierarchy(model, maps, workers, survey.unlike)
-    y, x = (
-        slice(span.start - wide.start, span.stop - wide.start)
-        for span, wide in zip(window, (rows, cols), strict=True)
-    )
-    piece = take_piece(tree.cut(cut.threshold), (y, x))
-    return TileResult(maps.contours[y, x].copy(), piece, tree._assessment)
+    pairs = zip(window, wide, strict=True)
+    return wide, tuple(slice(span.start - w.start, span.stop - w.start) for span, w in pairs)

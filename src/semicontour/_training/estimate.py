@@ -30,19 +30,25 @@ class Estimate(NamedTuple):
     empty: float = 0.0  # the share of the tiles in which nothing was found
 
 
-def estimate_quality(
+def assess_tiles(
     detector: Detector, tiles: Sequence[Tile], painted: TrainingSet, workers: Workers
-) -> Estimate:
-    """Judge the objects in `tiles`, which are a fair sample of the folder as outlines are not."""
+) -> list[Assessment]:
+    """Judge the objects in some of the `tiles`."""
     size = painted.object_size * painted.scale
 
     def judge(tile: Tile) -> Assessment:
         maps = predict_image(detector, tile.image, [1.0], painted.confluent)
         return assess(*build_graph_and_regions(maps, size, False), NETWORK_CUT, size, True)
 
-    parts = workers.map(judge, tiles[:: len(tiles) // (N_TILES + 1) + 1])
+    return workers.map(judge, tiles[:: len(tiles) // (N_TILES + 1) + 1])
+
+
+def estimate_quality(
+    detector: Detector, parts: Sequence[Assessment], painted: TrainingSet, workers: Workers
+) -> Estimate:
+    """Sum up `parts` of the folder, which are a fair sample of it as outlines are not."""
     whole, found = add_up(parts), _outlines_found(detector, painted, workers)
-    empty = sum(not part.n_objects for part in parts) / len(parts)
+    empty = sum(not part.n_objects for part in parts) / max(len(parts), 1)
     if whole.confidence is None or whole.n_judged < FEWEST_OBJECTS:
         return Estimate(None, None, found, empty)
     # A model that misses what it was shown is wrong, however sure of itself it is.

@@ -20,10 +20,15 @@ from semicontour._survey.calibration import pixel_size_of, stated_magnification
 from semicontour._training import scribbles
 from semicontour._training.examples import Example, make_example
 from semicontour._training.recipe import Recipe
+from semicontour._volumes.job import VolumeJob
+from semicontour._volumes.painted import SectionImage, section_levels
 from semicontour._workers import Workers
 
 RING = 2.5  # working pixels beside a contour, in which there is no second one
 MOST_ENLARGED = 3.0  # more costs time, and shows the networks nothing new
+# A volume costs by the cube of its scale, so it is enlarged less, unless its objects' sections
+# would have fewer working pixels across than the second number.
+MOST_ENLARGED_VOLUME, LEAST_SECTION = 1.4, 15.0
 SMALL_OBJECTS, LEAST_SMALL = 10, 9.0  # this percentile of the objects keeps so many working pixels
 LEAST_WIDTH = 12.0  # working pixels; in a narrower filament the two borders run together
 OTHER_MAGNIFICATION = 2.5  # an image whose outlines differ by more from the usual gets its own
@@ -60,7 +65,8 @@ def read_training_set(
 ) -> TrainingSet:
     """Choose the working scale and colours, and read the painted planes with them."""
     planes = {p.image_id: p.plane for p in job.painted}
-    levels = dict(zip(planes, workers.map(measure_levels, planes.values()), strict=True))
+    measure = section_levels if isinstance(job, VolumeJob) else measure_levels
+    levels = dict(zip(planes, workers.map(measure, planes.values()), strict=True))
     pixels = _painted_pixels(job.painted, levels, job.layout.n_channels)
     mixing = workers.run(lambda: learn_mixing(job.layout.n_channels, pixels))
     sheets = _read_sheets(job.painted, levels, mixing, workers)
@@ -77,10 +83,17 @@ def read_training_set(
     thin = np.concatenate(workers.map(thinness, [sheet.reading.objects for sheet in sheets]))
     width = size * float(np.median(thin)) if len(thin) and not object_size else size
     scale = working_scale(size, float(np.percentile(sizes, SMALL_OBJECTS)), width, recipe)
+    if isinstance(job, VolumeJob):
+        scale = min(scale, max(MOST_ENLARGED_VOLUME, LEAST_SECTION / size))
 
     def read(i: int) -> Example:
         own = min(scale / factors[i], MAX_SCALE)
-        return _make_example(sheets[i], own, job.painted[i].image_id)
+        sheet, p = sheets[i], job.painted[i]
+        if isinstance(p.plane.source, SectionImage):
+            sheet = sheet._replace(
+                image=p.plane.source.section.read(mixing, own)[:, p.rows, p.cols]
+            )
+        return _make_example(sheet, own, p.image_id)
 
     examples = [e for e in workers.map(read, range(len(sheets))) if e.known.any()]
     if not any((e.known & (e.distance == 0)).any() for e in examples):
@@ -93,6 +106,8 @@ def read_training_set(
         c.objects + max(c.dabs, c.open_strokes) / SCRIBBLES_AN_OBJECT for c in counts.values()
     )
     confluent = workers.run(lambda: _is_confluent(sheets))
+    if isinstance(job, VolumeJob) and pixel_size:  # from the sections' pixels to the volume's
+        size, scale, pixel_size = size * pixel_size, scale / pixel_size, job.pixel_size
     return TrainingSet(
         examples, mixing, worth, size, scale, confluent, pixel_size, scribbled, guessed
     )

@@ -11,6 +11,7 @@ from semicontour._contours import Maps
 from semicontour._contours.detection import predict_image
 from semicontour._contours.maps import combine
 from semicontour._hierarchy.build import build_regions
+from semicontour._hierarchy.hierarchy import Regions
 from semicontour._hierarchy.outlines import both_sides, diameters, on_crest
 from semicontour._model import Detector
 from semicontour._network.unet import Network
@@ -36,6 +37,15 @@ class Guesses(NamedTuple):
     examples: list[Example]  # the tiles in which anything is sure
     gains: tuple[float, float]  # see `choose_gains`
     object_size: float | None  # the median diameter, in working pixels
+
+
+class Verdicts(NamedTuple):
+    """What each basin is taken for: its object at three cuts, and whether that is an object."""
+
+    fine: NDArray[np.int32]
+    objects: NDArray[np.int32]
+    coarse: NDArray[np.int32]
+    doubted: NDArray[np.bool_]
 
 
 def guessed_share(n_objects: float) -> float:
@@ -96,14 +106,25 @@ def heights(maps: Sequence[NDArray[np.float32]]) -> NDArray[np.float64]:
 
 
 def _sure_labels(tile: Tile, maps: Maps, object_size: float) -> Example:
+    regions = build_regions(maps, object_size, False)
+    return label_tile(tile, maps, regions.basins, judge_basins(regions, CUT))
+
+
+def judge_basins(regions: Regions, cut: float) -> Verdicts:
     """Take closed regions for the truth, so that the networks learn to close weak contours."""
-    regions = build_regions(maps, object_size, False)._replace(least_objectness=SURE_OBJECT)
+    regions = regions._replace(least_objectness=SURE_OBJECT)
     fine, objects, coarse = (
-        regions.number(CUT * factor, 0, False)[regions.basins]
-        for factor in (1 - DOUBT, 1, 1 + DOUBT)
+        regions.number(cut * factor, 0, False) for factor in (1 - DOUBT, 1, 1 + DOUBT)
     )
-    objectness = regions.objectness[regions.top(CUT)]
-    unsure = ((objectness > SURE_BACKGROUND) & (objectness < SURE_OBJECT))[regions.basins]
+    objectness = regions.objectness[regions.top(cut)]
+    doubted = (objectness > SURE_BACKGROUND) & (objectness < SURE_OBJECT)
+    return Verdicts(fine, objects, coarse, doubted)
+
+
+def label_tile(tile: Tile, maps: Maps, basins: NDArray[np.int32], verdicts: Verdicts) -> Example:
+    """Return what is sure of a tile, given its (h, w) `maps` and `basins`."""
+    fine, objects, coarse = (ids[basins] for ids in verdicts[:3])
+    unsure = verdicts.doubted[basins]
     unsure |= (maps.objectness > MAYBE_MISSED) & ~ndi.maximum_filter(objects > 0, 5)
     unsure |= ndi.maximum_filter(both_sides(fine) & ~both_sides(coarse), 5)
     line, usable = on_crest(objects, maps.contours), tile.usable & ~unsure

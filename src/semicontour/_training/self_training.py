@@ -8,11 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from semicontour._contours.detection import predict_image
-from semicontour._errors import InputError
 from semicontour._model import MAX_OBJECT_SIZE, Detector
 from semicontour._network.unet import Network
-from semicontour._survey.calibration import stated_magnification
-from semicontour._survey.magnification import Probe
 from semicontour._training.augment import palette
 from semicontour._training.batches import GUESS_ZOOMS, PAINT_ZOOMS, Group, draw_views
 from semicontour._training.examples import Example
@@ -20,18 +17,15 @@ from semicontour._training.folds import N_FOLDS, deal_folds
 from semicontour._training.forests import grow_cascade
 from semicontour._training.networks import Student
 from semicontour._training.painted import TrainingSet
-from semicontour._training.pseudo_labels import MOST_GAIN, guess_tiles, guessed_share, heights
+from semicontour._training.pseudo_labels import MOST_GAIN, guessed_share, heights
 from semicontour._training.recipe import Networks, Recipe
+from semicontour._training.surroundings import Surroundings
 from semicontour._training.targets import make_targets
 from semicontour._training.unlabeled import (
-    Folder,
-    Unlabeled,
-    cut_tiles,
-    describe_looks,
     painted_tiles,
 )
 from semicontour._training.views import make_views
-from semicontour._workers import SERIAL, Workers
+from semicontour._workers import Workers
 
 N_PAINTED_TILES = 12  # stand in for the folder where there is nothing unlabeled
 N_COMPARED_TILES = 8  # on which the forest's maps are brought to the networks' heights
@@ -43,13 +37,13 @@ class SelfTraining:
     def __init__(
         self,
         painted: TrainingSet,
-        folder: Folder,
+        others: Surroundings,
         recipe: Recipe,
         networks: Networks,
         rng: np.random.Generator,
         workers: Workers,
     ) -> None:
-        self._folder, self._recipe, self._rng, self._workers = folder, recipe, rng, workers
+        self._others, self._recipe, self._rng, self._workers = others, recipe, rng, workers
         self._students = [Student(networks.widths, own) for own in rng.spawn(networks.count)]
         self._guessed: list[Example] = []
         self.detector = Detector(forest_share=networks.forest_share)
@@ -85,29 +79,11 @@ class SelfTraining:
         """Segment fresh tiles, and keep what is sure. Return the objects' median size in pixels."""
         unlabeled = self._cut_tiles()
         networks, confluent = self.detector.networks, self.painted.confluent
-        guesses = guess_tiles(networks, self.tiles, self._size, confluent, self._workers)
+        guesses = self._others.guess(networks, self.tiles, self._size, confluent)
         self.detector = self.detector._replace(gains=guesses.gains)
         self._guessed = guesses.examples if unlabeled else []
         size = guesses.object_size
         return size and min(max(size / self.painted.scale, 1.0), MAX_OBJECT_SIZE)
-
-    def find_magnifications(self) -> bool:
-        """Find those that no pixel size states. Tell whether any differs from the paint's."""
-        painted, looks = self.painted, describe_looks(self.painted.examples)
-
-        def find(image: Unlabeled) -> bool:
-            if stated_magnification(image.plane, painted.pixel_size) is not None:
-                return False
-            try:
-                probe = Probe(image.plane, image.levels, painted.mixing, painted.scale)
-            except InputError:  # as in `cut_tiles`
-                return False
-            image.magnification = probe.magnification(
-                self.detector, looks, self._size, painted.confluent, SERIAL
-            )
-            return image.magnification != 1
-
-        return any(self._workers.map(find, self._folder.images))
 
     def grow_forest(self) -> None:
         """Grow the structured forest on the paint and the networks' last guesses."""
@@ -134,6 +110,6 @@ class SelfTraining:
     def _cut_tiles(self) -> bool:
         """Cut new tiles, and tell whether they hold anything unlabeled."""
         painted, rng = self.painted, self._rng
-        tiles = cut_tiles(self._folder, painted, self._recipe.n_tiles, rng, self._workers)
+        tiles = self._others.cut(painted, rng)
         self.tiles = tiles or painted_tiles(painted.examples, N_PAINTED_TILES, rng, with_paint=True)
         return bool(tiles)

@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from semicontour._hierarchy.build import NETWORK_CUT
+from semicontour._hierarchy.build import NETWORK_CUT, VOLUME_CUT
 from semicontour._inputs import Job
 from semicontour._model import Detector, Model
 from semicontour._training.augment import palette
+from semicontour._training.cubes import Cubes
 from semicontour._training.estimate import Estimate, estimate_quality
 from semicontour._training.folds import deal_folds
 from semicontour._training.forests import grow_cascade
@@ -20,8 +21,10 @@ from semicontour._training.paper import grow_paper_forests
 from semicontour._training.recipe import Recipe
 from semicontour._training.self_training import SelfTraining
 from semicontour._training.summary import summarise
+from semicontour._training.surroundings import Planes, Surroundings
 from semicontour._training.unlabeled import Folder, cut_tiles, describe_looks, open_folder
 from semicontour._training.views import make_views
+from semicontour._volumes.job import VolumeJob
 from semicontour._workers import Workers
 
 WRONG_SIZE = 2.0  # a guess of the objects' size that is off by more is made again
@@ -54,8 +57,11 @@ def train(
     read_paint = partial(read_training_set, job, recipe=recipe, workers=workers)
     painted = read_paint(object_size)
     folder = open_folder(job.unlabeled, painted, recipe.n_tiles, rng.spawn(1)[0], workers)
+    others: Surroundings = Planes(folder, recipe.n_tiles, workers)
+    if isinstance(job, VolumeJob):
+        others = Cubes(job.volumes, recipe.n_tiles, rng, workers)
     if recipe.networks:
-        learned = _learn_with_networks(painted, read_paint, folder, recipe, rng, workers)
+        learned = _learn_with_networks(painted, read_paint, others, recipe, rng, workers)
     else:
         learned = _learn_with_forests(painted, folder, recipe, rng, workers)
 
@@ -70,24 +76,25 @@ def train(
         confluent=painted.confluent,
         plain_merging=recipe.paper,
         threshold=threshold,
-        report=summarise(job, painted, folder, estimate),
+        report=summarise(job, painted, others, estimate),
         settings={},
         pixel_size=painted.pixel_size,
         looks=describe_looks(painted.examples) if recipe.networks else (),
+        voxel_shape=job.voxel_shape if isinstance(job, VolumeJob) else None,
     )
 
 
 def _learn_with_networks(
     painted: TrainingSet,
     read_paint: Callable[[float], TrainingSet],
-    folder: Folder,
+    others: Surroundings,
     recipe: Recipe,
     rng: np.random.Generator,
     workers: Workers,
 ) -> Learned:
     """Train networks on the paint and on their own guesses, and then a forest on both."""
     assert recipe.networks is not None
-    training = SelfTraining(painted, folder, recipe, recipe.networks, rng, workers)
+    training = SelfTraining(painted, others, recipe, recipe.networks, rng, workers)
     first, *later = rounds = recipe.networks.rounds
     ends = 0.05 + 0.8 * np.cumsum(rounds) / sum(rounds)
 
@@ -98,7 +105,7 @@ def _learn_with_networks(
     size = training.guess_labels() or painted.object_size
     if painted.size_is_guessed and not 1 / WRONG_SIZE < size / painted.object_size < WRONG_SIZE:
         training.use_paint(read_paint(size))
-    elif training.find_magnifications():
+    elif others.find_magnifications(training.detector, painted):
         training.guess_labels()
 
     for n_steps, end in zip(later, ends[1:], strict=True):
@@ -106,13 +113,16 @@ def _learn_with_networks(
         training.train_networks(n_steps)
         size = training.guess_labels() or size
 
-    workers.stage("Growing the forest", 0.95)
-    training.grow_forest()
+    # In a volume the forest would take as long again, and three directions already share the vote.
+    if not (in_volumes := isinstance(others, Cubes)):
+        workers.stage("Growing the forest", 0.95)
+        training.grow_forest()
 
     workers.stage("Estimating the quality", 1)
     painted = training.painted._replace(object_size=size) if painted.size_is_guessed else painted
-    estimate = estimate_quality(training.detector, training.tiles, painted, workers)
-    return Learned(painted, training.detector, NETWORK_CUT, estimate)
+    parts = others.assess(training.detector, training.tiles, painted)
+    estimate = estimate_quality(training.detector, parts, painted, workers)
+    return Learned(painted, training.detector, VOLUME_CUT if in_volumes else NETWORK_CUT, estimate)
 
 
 def _learn_with_forests(

@@ -4,7 +4,7 @@ from semicontour._inputs import Job
 from semicontour._model import Report
 from semicontour._training.estimate import Estimate
 from semicontour._training.painted import TrainingSet
-from semicontour._training.unlabeled import Folder
+from semicontour._training.surroundings import Surroundings
 
 ENOUGH_OBJECTS = 10
 POOR_QUALITY = 0.5
@@ -12,7 +12,7 @@ MOSTLY_EMPTY = 0.4  # of the tiles
 MOST_OUTLINES = 0.7  # a model should find at least this share of the objects that it was shown
 
 
-def summarise(job: Job, painted: TrainingSet, folder: Folder, estimate: Estimate) -> Report:
+def summarise(job: Job, painted: TrainingSet, others: Surroundings, estimate: Estimate) -> Report:
     """Return the report, with hints at what the paint lacks, the most pressing first."""
     hints, (quality, quality_range, found, empty) = [], estimate
     if found is not None and found < MOST_OUTLINES:
@@ -38,5 +38,5 @@ def summarise(job: Job, painted: TrainingSet, folder: Folder, estimate: Estimate
     if quality is not None and quality < POOR_QUALITY:
         hints.append("Many objects are probably wrong. Paint more where the result is wrong.")
     paint = [(p.plane.name, p.reading.summary) for p in job.painted]
-    used, left_out = [image.plane.name for image in folder.images], job.left_out + folder.left_out
+    used, left_out = others.names, job.left_out + others.left_out
     return Report(paint, used, left_out, painted.object_size, quality, None, hints, quality_range)

@@ -18,6 +18,7 @@ from semicontour._training.painted import TrainingSet
 from semicontour._workers import Workers
 
 TILE = 256  # working pixels
+NOTHING_BUT_NOISE = "it shows nothing but noise"
 LEAST_USABLE = 0.25  # of a tile
 MOST_LOOKED_AT, LOOKS_AN_IMAGE = 32, 6  # painted images, and tiles of each
 
@@ -57,11 +58,7 @@ def open_folder(
         except InputError as error:  # files are read only now; one bad one must not stop the rest
             return str(error)
         magnification = stated_magnification(plane, painted.pixel_size) or 1.0
-        return (
-            "it shows nothing but noise"
-            if levels.blank
-            else Unlabeled(plane, levels, magnification)
-        )
+        return NOTHING_BUT_NOISE if levels.blank else Unlabeled(plane, levels, magnification)
 
     found = list(zip(chosen, workers.map(read, chosen), strict=True))
     left_out = [(plane.name, reason) for plane, reason in found if isinstance(reason, str)]
