@@ -73,8 +73,8 @@ def test_planes_of_one_tile_give_exactly_the_eager_objects(cells_model, make_cel
 
 
 def test_each_tile_is_predicted_once(cells_model, make_cells, small_tiles, monkeypatch):
-    calls, predict = [], tiles.predict_window
-    monkeypatch.setattr(tiles, "predict_window", lambda *a: calls.append(a) or predict(*a))
+    calls, predict = [], tiles.segment_field
+    monkeypatch.setattr(tiles, "segment_field", lambda *a: calls.append(a) or predict(*a))
     cells_model.predict(da.from_array(make_cells((100, 100)).image)).compute()
     assert len(calls) == 4
 

@@ -1,7 +1,7 @@
 """What the user outlined is an object, exactly, whatever the model says."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -19,11 +19,10 @@ from semicontour._editing.pins import (
     pins_by_frame,
     pins_of,
 )
+from semicontour._inputs.paint.slices import Slice, SlicePaint, split_paint
 
 if TYPE_CHECKING:
     from semicontour._hierarchy import Hierarchy
-
-SIDEWAYS = 3  # paint lies on side slices if it takes so many times fewer of those
 
 
 def outlines_in(
@@ -32,12 +31,12 @@ def outlines_in(
     """Return an edit for each slice of `paint` in which `read` finds whole objects."""
     edits, n_before = [], 0
     for frame in np.ndindex(paint.shape[:-ndim]):
-        slices = _painted_slices(paint[frame]) if ndim == 3 else [(None, 0, paint[frame])]
-        for axis, index, plane in slices:
+        slices = split_paint(paint, frame) if ndim == 3 else [SlicePaint(Slice(0, 0), paint[frame])]
+        for (axis, index), plane in slices:
             if plane.any() and (objects := read(plane)).any():
                 pins = [pin._replace(id=pin.id + n_before) for pin in pins_of(objects, (0, 0))]
                 n_before = pins[-1].id
-                if axis is not None:
+                if ndim == 3:
                     pins = [as_section(pin, axis, index) for pin in pins]
                 edits.append(tuple(as_corrections(pins, frame)))
     return tuple(edits)
@@ -67,11 +66,3 @@ def lay_outlines(
         regions = arguments.regions_of(hierarchy, frame) if hierarchy and solid else None
         last_id = lay_sections(result[frame], pins, spacing, regions, last_id)
     return result
-
-
-def _painted_slices(paint: NDArray[Any]) -> Iterator[tuple[int | None, int, NDArray[Any]]]:
-    """Read the paint along the axis on which it takes the fewest slices."""
-    used = [np.unique(along) for along in np.nonzero(paint)]
-    axis = int(np.argmin(np.multiply([len(one) for one in used], (1, SIDEWAYS, SIDEWAYS))))
-    for index in used[axis].tolist():
-        yield axis, index, paint.take(index, axis)

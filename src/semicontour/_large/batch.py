@@ -91,9 +91,9 @@ def predict_files(
     keep : sequence of (column, low, high, unit)
         Objects outside these ranges are left out of every output; see `Filter`.
     pixel_size, pixel_sizes
-        In µm, for all images and for single ones by name, in place of the files' own. They calibrate
-        the outputs, and do not change the objects. Three numbers are a voxel's, which a model
-        for volumes also segments by.
+        In µm, for all images and for single ones by name, in place of the files' own. They
+        calibrate the outputs, and do not change the objects. Three numbers are a voxel's, which a
+        model for volumes also segments by.
     overwrite : bool
         Whether to replace outputs that exist. If not, only missing ones are made.
     channel_axis
