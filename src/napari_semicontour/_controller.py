@@ -5,15 +5,21 @@ from typing import ParamSpec
 from weakref import WeakValueDictionary
 
 from napari.components import ViewerModel
+from napari.layers import Image, Labels, Shapes
 from qtpy.QtCore import QObject, Signal
 
+from napari_semicontour._actions.large_parts import LargeParts
+from napari_semicontour._actions.look import Look
+from napari_semicontour._actions.outlines import Outlines
 from napari_semicontour._actions.outputs import Outputs
 from napari_semicontour._actions.paint_reading import PaintReading
 from napari_semicontour._actions.recovery import Recovery
 from napari_semicontour._jobs.main_thread import main_thread
 from napari_semicontour._jobs.runner import EXPECTED, explain
 from napari_semicontour._jobs.warm_up import warm_up
+from napari_semicontour._layers.metadata import is_output
 from napari_semicontour._model.items import ImageItem
+from napari_semicontour._tools.checking import Checker
 from napari_semicontour._tools.guide import Guide
 from napari_semicontour._tools.preview import Preview
 from napari_semicontour._tools.proofreading import Proofreader
@@ -38,6 +44,7 @@ class Controller(QObject):
 
     updated = Signal()
     progressed = Signal()
+    renewed = Signal()  # a new project has begun
 
     def __init__(self, viewer: ViewerModel) -> None:
         super().__init__()
@@ -46,13 +53,16 @@ class Controller(QObject):
         self.preview = Preview(workspace)
         self.proofreader = Proofreader(workspace)
         self.guide = Guide(workspace)
+        self.checker = Checker(workspace)
         self.recovery = Recovery(workspace)
-        parts = (self.preview, Outputs(workspace), PaintReading(workspace), self.recovery)
+        results = (Outlines(workspace), Outputs(workspace), LargeParts(workspace), Look(workspace))
+        parts = (self.preview, PaintReading(workspace), *results, self.recovery)
         self.updater = Updater(workspace, [update for part in parts for update in part.updates()])
         self._behind = False
         for signal in (workspace.outdated.changed, workspace.tracker.changed, self.jobs.changed):
             signal.connect(self._catch_up_soon)
         self.proofreader.changed.connect(self._catch_up_soon)
+        self.checker.changed.connect(self._catch_up_soon)
         self.jobs.progressed.connect(self._on_progress)
         self.jobs.failed.connect(self.project.fail)
         # napari holds bound methods weakly, and this function strongly: so the viewer owns us.
@@ -83,8 +93,23 @@ class Controller(QObject):
         self.proofreader.pick(None)
         self.workspace.view.choose(image)
         self.guide.leave()
-        if image.hierarchy is not None:
+        if image.hierarchy or image.large_result:
             self.proofreader.pick(tool)
+
+    def new_project(self) -> None:
+        """Close all images and paint, and go back to the settings of a first start."""
+        project, layers = self.project, self.workspace.viewer.layers
+        self.jobs.cancel()
+        self.proofreader.pick(None)
+        self.recovery.discard()
+        ours = [x for x in layers if is_output(x) or isinstance(x, Image | Labels | Shapes)]
+        project.images, project.paint = (), ()
+        project.reset()
+        with layers.batched_update():
+            for layer in reversed(ours):
+                layers.remove(layer)
+        self.workspace.spill.close()
+        self.renewed.emit()
 
     def cancel(self) -> None:
         self.jobs.cancel()
@@ -99,6 +124,7 @@ class Controller(QObject):
         self._behind = False
         self.workspace.sync()
         self.proofreader.follow_selection()
+        self.checker.stop_if_outdated()
         self.updater.start_due()
         if not self.jobs.busy:
             self.workspace.view.scroll_to_selection()
@@ -112,5 +138,7 @@ class Controller(QObject):
         if not self.workspace.viewer.layers:
             project, job = self.project, self.jobs.foreground
             project.path, project.trained_on, project.missing = None, "", ()
+            project.shelved, project.filters, project.pixel_size = frozenset(), (), None
+            project.unsaved, project.checked = False, None
             if job is not None and job.needs_layers:
                 self.cancel()

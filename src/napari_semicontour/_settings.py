@@ -28,3 +28,12 @@ class Cut(Record):
     min_size: int = Field(default=0, ge=0, le=10**9)
     drop_edge: bool = False
     link: bool = False
+
+
+class Range(Record):
+    """A filter: objects are kept if a measurement lies from `low` to `high`. None is no limit."""
+
+    measurement: str = Field(max_length=100)
+    low: float | None = None
+    high: float | None = None
+    unit: str = Field(default="", max_length=40)  # of length; empty for a plain number

@@ -9,6 +9,13 @@ from napari_semicontour._model.outdated import Derived
 from napari_semicontour._workspace import Workspace
 
 S = TypeVar("S")  # the project, an image or a paint layer
+_DRAWING = (
+    Derived.CHECKSUM,
+    Derived.OUTLINED,
+    Derived.SEGMENTS,
+    Derived.CONTOURS,
+    Derived.MEASUREMENTS,
+)
 
 
 @dataclass(frozen=True)
@@ -48,7 +55,7 @@ class Updater:
         for update in self._updates:
             while self._start(update):  # one with nothing to wait for has ended already
                 pass
-        if not (self.is_running(Derived.SEGMENTS) or self.is_running(Derived.CONTOURS)):
+        if not any(map(self.is_running, _DRAWING)):
             self._workspace.outdated.all_drawn()
 
     def _start(self, update: Update[Any]) -> bool:

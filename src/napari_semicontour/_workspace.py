@@ -9,10 +9,12 @@ from pathlib import Path
 from napari.components import ViewerModel
 
 from napari_semicontour._jobs.runner import Jobs
+from napari_semicontour._jobs.spill import Spill
 from napari_semicontour._model.outdated import Outdated
 from napari_semicontour._model.project import Project
 from napari_semicontour._model.snapshot import Snapshot
 from napari_semicontour._viewer.missing import link_missing_images
+from napari_semicontour._viewer.shelf import Shelf
 from napari_semicontour._viewer.tracker import LayerTracker
 from napari_semicontour._viewer.view import View
 
@@ -23,8 +25,11 @@ class Workspace:
         self.project = Project()
         self.outdated = Outdated(self.project)
         self.tracker = LayerTracker(viewer.layers, self.project, self.outdated)
-        self.view = View(viewer, self.project)
+        self.shelf = Shelf(viewer.layers, self.project, self.outdated)
+        self.view = View(viewer, self.project, self.shelf)
         self.jobs = Jobs()
+        self.spill = Spill()
+        weakref.finalize(self, self.spill.close)
 
     def sync(self) -> None:
         """Take in what has happened to the layer list since the last call."""

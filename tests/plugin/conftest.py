@@ -100,6 +100,13 @@ class Rig:
         return {item.text(0): item.text(1) for item in items}
 
     @property
+    def counts(self):
+        self.settle()
+        tree = self.widget.images.list
+        items = map(tree.topLevelItem, range(tree.topLevelItemCount()))
+        return {item.text(0): item.text(2) for item in items}
+
+    @property
     def warnings(self):
         tree = self.widget.images.list
         items = map(tree.topLevelItem, range(tree.topLevelItemCount()))
@@ -107,7 +114,8 @@ class Rig:
 
     @property
     def message(self):
-        return self.widget.run.message.text()
+        run = self.widget.run
+        return " ".join(x.text() for x in (run.message, run.warnings, run.remarks)).strip()
 
     def finds(self, name, truth, level=0.75):
         """Tell whether the objects of the image `name` are about those in `truth`."""
@@ -128,6 +136,14 @@ def own_recovery_folder(tmp_path, monkeypatch):
     monkeypatch.setattr("platformdirs.user_state_path", lambda *_, **__: tmp_path / "state")
     for wait in ("INTERVAL", "AFTER_PREVIEW"):
         monkeypatch.setattr(f"napari_semicontour._actions.recovery.{wait}", 0)
+
+
+@pytest.fixture(autouse=True)
+def no_question_waits_for_an_answer(monkeypatch):
+    def fail(parent, title, question, *_):
+        raise AssertionError(f"The user was asked: {question}")
+
+    monkeypatch.setattr("qtpy.QtWidgets.QMessageBox.question", fail)
 
 
 @pytest.fixture(autouse=True)

@@ -207,8 +207,10 @@ def test_a_large_lazy_layer_has_lazy_results(rig, cells, cells_model, monkeypatc
     )
     rig.click(rig.widget.export.export, tmp_path)
     assert len((tmp_path / "objects.csv").read_text().splitlines()) == 1 + 2 * found.max()
-    rig.click(rig.widget.proofreading.tools[Tool.MERGE], fails=True)
-    assert "too large to proofread" in rig.message
+    rig.viewer.dims.set_point(0, 1)
+    rig.use(Tool.DELETE)
+    rig.use(Tool.DELETE, [(1, 36, 36)])
+    assert (np.asarray(rig.objects("a")[:, 36, 36]) > 0).tolist() == [True, False]
 
 
 def test_listing_a_lazy_layer_reads_none_of_it(make_rig):

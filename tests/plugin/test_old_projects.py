@@ -30,6 +30,18 @@ def test_a_project_of_any_format_opens(rig, version):
     assert (tuple(objects.scale), str(objects.units[0])) == ((0.5, 0.25), "micrometer")
 
 
+def test_the_optional_fields_of_format_2_open(rig):
+    path = FIXTURE.with_name("project-format-2") / "measured.semicontour-project"
+    rig.menu("Open", "Project…", path)
+    project, image = rig.project, rig.image("b")
+    assert (project.pixel_size, image.grid.pixel_size, image.threshold) == (0.5, (0.5, 0.5), 0.125)
+    assert (
+        "area from 60 µm²" in rig.message and rig.layers["b segments"].features["area"].min() >= 60
+    )
+    assert project.current_check().sample.answers == ("right", "right", "wrong")
+    assert any(paint.brushed for paint in project.paint) and not rig.controller.recovery.unsaved
+
+
 def with_a_smaller_scene(path, pixels):
     with tifffile.TiffWriter(path, ome=True) as writer:
         writer.write(pixels[:30, :30], metadata={"Name": "detail"})

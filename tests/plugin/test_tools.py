@@ -14,9 +14,13 @@ def middle(truth, row, col):
     return tuple(np.argwhere(truth == truth[row, col]).mean(axis=0).astype(int))
 
 
-def test_the_brushes_make_one_fitting_layer_and_spare_masks(rig, cells):
+def test_the_brushes_make_one_fitting_layer_and_spare_masks(rig, cells, monkeypatch):
     rig.viewer.add_image(np.zeros((40, 50, 3), np.uint8), name="a", rgb=True)
     masks = rig.viewer.add_labels(cells.truth[:40, :50], name="a masks")
+    answers = [False, True]  # to "Add a second paint layer?"
+    monkeypatch.setattr("napari_semicontour._widgets.dialogs.agrees", lambda *_: answers.pop(0))
+    rig.click(rig.widget.painting.brushes[1])
+    assert rig.rows == {"a": "a masks"}
     for label in (1, 2, 3):
         rig.click(rig.widget.painting.brushes[label])
         layer = rig.layers.selection.active
@@ -49,16 +53,17 @@ def test_choosing_an_image_shows_it_with_its_own_layers_only(segmented):
     assert segmented.layers["a"].visible and not segmented.layers["b"].visible
 
 
-def test_the_slider_and_the_rules_cut_every_image(segmented, cells, cells_model):
-    widget, tree = segmented.widget, cells_model.hierarchy(cells.image)
+def test_the_slider_and_the_rules_cut_every_image(segmented, other_cells, cells_model):
+    widget, tree = segmented.widget, cells_model.hierarchy(other_cells.image)
+    segmented.choose(0)
     widget.results.slider.setValue(20)
     threshold = segmented.project.cut.threshold
     assert 0 < threshold < cells_model.threshold_ / 2
     widget.proofreading.min_size.setValue(30)
     segmented.click(widget.proofreading.drop_edge)
-    assert_array_equal(segmented.objects("a"), tree.cut(threshold, min_size=30, drop_edge=True))
+    assert_array_equal(segmented.objects(), tree.cut(threshold, min_size=30, drop_edge=True))
     segmented.click(widget.results.reset)
-    assert_array_equal(segmented.objects("a"), tree.cut(min_size=30, drop_edge=True))
+    assert_array_equal(segmented.objects(), tree.cut(min_size=30, drop_edge=True))
 
 
 def test_linked_objects_keep_their_label_through_a_stack(rig, cells, cells_model):
@@ -195,6 +200,7 @@ def test_in_a_large_folder_results_get_their_layers_when_shown_and_are_all_expor
 
     painted.choose(1)
     assert painted.finds("b", other_cells.truth)
+    painted.click(painted.widget.results.boxes["contours"])
     assert painted.layers["b contours"].visible and painted.layers["b segments"].visible
     assert len(painted.layers["b segments"].features) == painted.layers["b segments"].data.max()
 
@@ -232,7 +238,8 @@ def test_inside_dabs_share_the_layer_of_the_strokes_and_are_shown_as_read(rig, c
     assert rig.rows == {"a": "a paint"} and rig.layers.selection.active is layer
 
 
-def test_three_masks_are_not_taken_for_strokes(rig, cells):
+def test_three_masks_are_not_taken_for_strokes(rig, cells, monkeypatch):
+    monkeypatch.setattr("napari_semicontour._widgets.dialogs.agrees", lambda *_: True)
     rig.viewer.add_image(cells.image, name="a")
     rig.viewer.add_labels(np.where(cells.truth < 4, cells.truth, 0), name="a masks")
     rig.click(rig.widget.painting.brushes[3])

@@ -88,7 +88,10 @@ def test_after_cancel_the_earlier_result_is_back(painted, slow_fit, other_cells)
     painted.until(lambda: painted.layers["b contours"].data is not earlier)
     painted.widget.run.cancel.click()
     painted.settle()
-    assert painted.message == "Cancelled." and painted.layers["b contours"].data is earlier
+    assert (
+        painted.project.message.text == "Cancelled."
+        and painted.layers["b contours"].data is earlier
+    )
     assert_array_equal(painted.objects(), slow_fit.final.predict(other_cells.image))
 
 
@@ -119,8 +122,8 @@ def test_the_estimate_has_its_range_and_doubtful_images_are_named(
     painted.apply(cells_model)
     assert "folder: 80% (70% to 88%). Look at “b”: it is odd." in painted.message
     rows = painted.widget.images.list
-    assert [rows.topLevelItem(k).text(2) for k in range(2)] == ["90%", "25%"]
-    assert not rows.isColumnHidden(2) and painted.warnings == {"b": "⚠ it is odd"}
+    assert [rows.topLevelItem(k).text(3) for k in range(2)] == ["90%", "25%"]
+    assert not rows.isColumnHidden(3) and painted.warnings == {"b": "⚠ it is odd"}
     painted.choose(0)
     rows.setCurrentItem(rows.topLevelItem(1).child(0))
     assert painted.project.current.name == "b"
@@ -154,7 +157,7 @@ def test_cancel_leaves_the_earlier_results(segmented, cells_model):
     segmented.widget.run.start.click()
     assert not segmented.widget.run.start.isEnabled()
     segmented.widget.run.cancel.click()
-    assert segmented.widget.run.start.isEnabled() and segmented.message == "Cancelled."
+    assert segmented.widget.run.start.isEnabled() and segmented.project.message.text == "Cancelled."
     segmented.close()
     assert segmented.project.model is cells_model
     assert_array_equal(segmented.objects(), before)

@@ -91,7 +91,7 @@ def test_the_sample_opens_tied_and_the_widget_fits_a_small_screen(window, napari
     assert [paint == "unlabeled" for paint in rig.rows.values()] == [False] * 3 + [True] * 5
     assert [x.name for x in rig.layers if x.visible] == ["junctions_1", "junctions_1 paint"]
     rig.viewer.window.resize(1366, 740)
-    area = widget.findChild(QScrollArea)
+    area = widget.findChildren(QScrollArea)[0]
     for theme in ("light", "dark"):
         rig.viewer.theme = theme
         for fold in widget.folds.values():

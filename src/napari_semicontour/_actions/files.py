@@ -1,6 +1,8 @@
 """Opening images and paint from files."""
 
 import os
+import time
+from collections import deque
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
@@ -11,7 +13,7 @@ import numpy as np
 
 import semicontour
 from napari_semicontour._jobs.runner import Job
-from napari_semicontour._layers.files import FileLayers, layers_of_file
+from napari_semicontour._layers.files import FileLayers, Keep, layers_of_file
 from napari_semicontour._layers.grid import Grid
 from napari_semicontour._layers.images import level_data
 from napari_semicontour._layers.metadata import path_of
@@ -19,6 +21,7 @@ from napari_semicontour._layers.pixels import Array, Pixels, as_dask, is_large
 from napari_semicontour._layers.styles import narrow
 from napari_semicontour._model.items import ImageItem
 from napari_semicontour._model.project import Project
+from napari_semicontour._viewer.shelf import IN_VIEWER
 from napari_semicontour._workspace import Workspace
 from semicontour import InputError
 from semicontour._bridge.files import list_images, open_file
@@ -26,16 +29,20 @@ from semicontour._bridge.files import list_images, open_file
 if TYPE_CHECKING:
     from semicontour._bridge.files import ImageFile
 
-MAX_OPENED = 50  # napari slows down with every layer
+MAX_OPENED = 2000  # more would make the list slow; Batch takes any number
+AT_ONCE = 16  # files that are added between two turns of the window
 MAX_NOTES = 4  # in a message
 
 
 def add_image(workspace: Workspace, file: FileLayers, *, visible: bool) -> ImageItem:
     layers = tuple(channel.create(visible=visible) for channel in file.channels)
-    for layer in layers:
-        workspace.view.add(layer)
+    if not workspace.shelf.takes(layers):
+        for layer in layers:
+            workspace.view.add(layer)
     image = ImageItem(layers, channels_known=file.names_its_axes)
     workspace.project.images += (image,)
+    if visible and workspace.shelf.holds(image):
+        workspace.view.choose(image)
     return image
 
 
@@ -55,20 +62,35 @@ async def _open_images(workspace: Workspace, paths: Sequence[Path], job: Job) ->
     found, notes = await job.in_thread(list_images, paths)
     known = images_by_file(project)
     new = [path for path in found if os.path.realpath(path) not in known]
-    n_opened, failures = 0, []
-    for k, path in enumerate(new[:MAX_OPENED]):
-        job.progress(f"Opening {path.name}", k / len(new[:MAX_OPENED]))
-        try:
-            add_image(workspace, await job.in_thread(layers_of_file, path), visible=n_opened == 0)
+    n_opened, failures = 0, list[str]()
+    waiting = deque(new[:MAX_OPENED])
+    while waiting:
+        job.progress(f"Opening {waiting[0].name}", 1 - len(waiting) / len(new[:MAX_OPENED]))
+        # Adding a layer to the viewer is slow, but for the shelf it is redrawing the list that is.
+        n_files = AT_ONCE if len(project.images) >= IN_VIEWER and n_opened else 1
+        files = await job.in_thread(_read_some, waiting, n_files, workspace.spill.keep, failures)
+        for file in files:
+            add_image(workspace, file, visible=n_opened == 0)
             n_opened += 1
-        except InputError as error:
-            failures.append(str(error))
     if len(new) < len(found):
         notes.append(f"Open already: {len(found) - len(new)}.")
     if len(new) > MAX_OPENED:
         notes.append(f"Batch takes all {len(found)}, and Settings can use them as unlabeled.")
     sentences = [f"Opened {n_opened} of {len(found)} images.", *failures[:MAX_NOTES], *notes]
     (project.fail if new and not n_opened else project.say)(" ".join(sentences))
+
+
+def _read_some(paths: deque[Path], most: int, keep: Keep, failures: list[str]) -> list[FileLayers]:
+    """Take files off `paths` and read them, for a second at most."""
+    files, end = [], time.monotonic() + 1
+    for _ in range(min(most, len(paths))):
+        try:
+            files.append(layers_of_file(paths.popleft(), keep))
+        except InputError as error:
+            failures.append(str(error))
+        if time.monotonic() > end:
+            break
+    return files
 
 
 def import_paint(workspace: Workspace, path: Path) -> None:

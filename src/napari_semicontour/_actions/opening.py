@@ -12,6 +12,7 @@ from napari_semicontour._actions.segmenting import segment_all
 from napari_semicontour._jobs.runner import Job
 from napari_semicontour._layers.files import FileLayers
 from napari_semicontour._model.items import ImageItem, PaintItem
+from napari_semicontour._model.results import Checked
 from napari_semicontour._project_file.layers import Contents, image_layers, read_contents
 from napari_semicontour._project_file.records import ImageRecord
 from napari_semicontour._viewer.missing import link_missing_images, restore
@@ -25,21 +26,26 @@ def open_project(workspace: Workspace, path: Path, *, recovering: bool = False) 
     """Start to add a project, or a recovery copy, to the viewer."""
 
     async def run(job: Job) -> None:
-        contents = await job.in_thread(read_contents, path)
+        contents = await job.in_thread(read_contents, path, workspace.spill.keep)
         already = await job.in_thread(OpenLayers(workspace).find, contents)
         for _ in _add_contents(workspace, contents, already):
             await job.pause()
         if recovering:
             workspace.project.path = None
-            workspace.project.say("Recovered the paint. Save it as a project to keep it.")
-        await _use_model(workspace, contents, job)
+        try:
+            await _use_model(workspace, contents, job)
+        finally:
+            if recovering:
+                workspace.project.unsaved = True
+        if recovering and not workspace.project.message.failed:
+            workspace.project.say("Recovered your work. Save it as a project to keep it.")
 
     workspace.jobs.start(run, f"Opening {path.name}")
 
 
 def open_project_now(workspace: Workspace, path: Path) -> None:
     """Add a project's layers before returning, as napari expects of a reader."""
-    contents = read_contents(path)
+    contents = read_contents(path, workspace.spill.keep)
     for _ in _add_contents(workspace, contents, OpenLayers(workspace).find(contents)):
         pass
     workspace.jobs.start(partial(_use_model, workspace, contents), "Loading the model")
@@ -61,10 +67,11 @@ def relink(workspace: Workspace, path: Path) -> None:
             await segment_all(workspace, job)
 
     async def add(record: ImageRecord, job: Job, *, visible: bool) -> None:
-        channels = await job.in_thread(image_layers, record)
+        channels = await job.in_thread(image_layers, record, workspace.spill.keep)
         layers = tuple(channel.create(visible=visible) for channel in channels)
-        for k, layer in enumerate(layers):  # below the paint that has been waiting for it
-            workspace.viewer.layers.insert(k, layer)
+        if visible or not workspace.shelf.takes(layers):
+            for k, layer in enumerate(layers):  # below the paint that has been waiting for it
+                workspace.viewer.layers.insert(k, layer)
         workspace.project.images += (image := ImageItem(layers),)
         restore(workspace.project, record, image)
 
@@ -84,13 +91,13 @@ def _add_contents(workspace: Workspace, contents: Contents, already: AlreadyOpen
             )
         shown = shown or image
         yield
-        _add_paint(workspace, contents, already, record.key, image is shown)
+        _add_paint(workspace, contents, already, record.key, image, image is shown)
         if image in project.images and image is not None:
             restore(project, record, image)
         else:
             project.missing = (*(x for x in project.missing if x.key != record.key), record)
         yield
-    _add_paint(workspace, contents, already, None, shown is None)
+    _add_paint(workspace, contents, already, None, None, shown is None)
     link_missing_images(project)
     for image in already.same_file:
         image.left_out, image.problem = True, "Left out: the project has this file too."
@@ -98,9 +105,14 @@ def _add_contents(workspace: Workspace, contents: Contents, already: AlreadyOpen
     folder = folder and os.path.normpath(contents.path.parent / folder)
     project.training = saved.model_copy(update={"unlabeled_folder": folder})
     project.cut, project.path = contents.record.cut, contents.path
+    project.filters, project.pixel_size = tuple(contents.record.filters), contents.record.pixel_size
+    project.checked = None
+    if contents.sample is not None and (checked := contents.record.checked) is not None:
+        project.checked = Checked(contents.sample, tuple(checked.images), checked.of)
     project.say(f"Opened {contents.path.name}.")
     workspace.tracker.look_again()
     workspace.sync()
+    project.copied = project.settings()
     if shown in project.images and shown is not None:
         workspace.view.choose(shown)
 
@@ -110,6 +122,7 @@ def _add_paint(
     contents: Contents,
     already: AlreadyOpen,
     image_key: str | None,
+    image: ImageItem | None,
     visible: bool,
 ) -> None:
     """Add the paint of the image with `image_key`, or of no image, unless it is open."""
@@ -119,8 +132,9 @@ def _add_paint(
             continue
         item = already.paint.get(number)
         if item is None or item not in project.paint:
-            workspace.view.add(layer := data.create(visible=visible))
-            item = PaintItem(layer, saved_checksum=None)
+            layer = data.create(visible=visible)
+            (workspace.shelf.put if workspace.shelf.holds(image) else workspace.view.add)(layer)
+            item = PaintItem(layer, saved_checksum=None, brushed=record.brushed)
             project.paint += (item,)
         if image_key is None:
             item.give_to(None)
@@ -136,5 +150,6 @@ async def _use_model(workspace: Workspace, contents: Contents, job: Job) -> None
     job.progress("Loading the model", 0)
     model = await job.in_worker(model_from_bytes, contents.model, f"The model in {name}")
     project.use_model(model, name=name, trained_on=contents.record.trained_on)
+    project.copied = project.settings()
     if project.images:
         await segment_all(workspace, job)

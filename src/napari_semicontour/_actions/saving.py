@@ -4,8 +4,9 @@ import os
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -23,6 +24,7 @@ from napari_semicontour._project_file.archive import write_project
 from napari_semicontour._project_file.records import (
     STORED_TYPES,
     ChannelRecord,
+    CheckRecord,
     ImageRecord,
     PaintRecord,
     Patch,
@@ -33,15 +35,19 @@ from semicontour import InputError
 from semicontour._bridge.files import modified
 from semicontour._bridge.models import model_to_bytes
 
+if TYPE_CHECKING:
+    from semicontour import SemiContour
+
 MAX_EMBEDDED = 2**30  # bytes of images that have no file
+_AS_THEY_ARE = ("cut", "filters", "pixel_size", "trained_on")  # in the project and in its record
 
 # Checking a layer against its file reads the file, so it is done once for each image's key.
-_found: WeakKeyDictionary[Image, tuple[object, InFile | None]] = WeakKeyDictionary()
+_found: WeakKeyDictionary[ImageItem, dict[object, InFile | None]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
 class _Channel:
-    layer: Image  # only as a key
+    found: dict[object, InFile | None]  # the image's entry in `_found`
     data: Array
     record: ChannelRecord  # not checked yet, and without the pixels
 
@@ -49,7 +55,7 @@ class _Channel:
 class Draft:
     """A project as taken down on the main thread, which is quick. `write` reads the arrays.
 
-    A draft for `recovery` has no model and no large lazy masks, and it leaves out an image that
+    A draft for `recovery` has no large lazy masks, and it leaves out an image that
     cannot be stored, so that nothing keeps the paint from being saved.
     """
 
@@ -57,23 +63,31 @@ class Draft:
         project, self._recovery = workspace.project, recovery
         for image in project.images:
             image.keep_brushwork()
-        self._images = [(_image_record(x), [*map(_channel, x.channels)]) for x in project.images]
+        self._images = [
+            (_image_record(x), [_channel(x, layer) for layer in x.channels]) for x in project.images
+        ]
         self._missing = project.missing
         # From the layer list, as the project may not have heard of the newest layer yet.
         items = {paint.layer: paint for paint in project.paint}
         layers = [x for x in workspace.viewer.layers if isinstance(x, Labels | Shapes)]
+        layers += [layer for layer in items if layer in project.shelved]
         paints = [items.get(layer) or PaintItem(layer) for layer in layers if not is_output(layer)]
         self._paint = [
-            (data, paint.image.key if paint.image else paint.missing_image, paint.complete)
+            (
+                data,
+                paint.image.key if paint.image else paint.missing_image,
+                paint.complete,
+                paint.brushed,
+            )
             for paint in paints
             if not ((data := PaintData.of(paint.layer)).stays_lazy and recovery)
         ]
-        self._model = None if recovery else project.model
-        self._training, self._cut, self._trained_on = (
-            project.training,
-            project.cut,
-            project.trained_on,
-        )
+        self._model, self._training = project.model, project.training
+        self._fields = {name: getattr(project, name) for name in _AS_THEY_ARE}
+        if (checked := project.checked) is not None:
+            self._fields["checked"] = CheckRecord(
+                sample=checked.sample.to_dict(), images=[*checked.images], of=checked.of
+            )
 
     def write(self, path: Path, room: int = MAX_EMBEDDED) -> list[str]:
         """Write the file, with at most `room` bytes of images in it.
@@ -88,7 +102,7 @@ class Draft:
         except ValidationError as error:
             fault = error.errors()[0]["msg"]
             raise InputError(f"A layer cannot be saved in a project ({fault}).") from error
-        write_project(path, record, self._model and model_to_bytes(self._model))
+        write_project(path, record, self._model and _packed(self._model))
         channels = [c for image in record.images[: len(self._images)] for c in image.channels]
         return [c.name for c in channels if c.path is None and c.pixels is None]
 
@@ -111,9 +125,13 @@ class Draft:
             training=self._training.model_copy(
                 update={"unlabeled_folder": unlabeled and relative(unlabeled)}
             ),
-            cut=self._cut,
-            trained_on=self._trained_on,
+            **self._fields,
         )
+
+
+@lru_cache(maxsize=1)  # the recovery copy needs it after every stroke
+def _packed(model: "SemiContour") -> bytes:
+    return model_to_bytes(model)
 
 
 def _relative(folder: Path, path: str) -> str:
@@ -131,11 +149,12 @@ def _image_record(image: ImageItem) -> ImageRecord:
         channel_axis=image.channel_axis,
         level=image.level,
         left_out=image.left_out,
+        threshold=image.threshold,
         edits=[[Patch(origin=at, values=patch) for at, patch in edit] for edit in image.edits],
     )
 
 
-def _channel(layer: Image) -> _Channel:
+def _channel(image: ImageItem, layer: Image) -> _Channel:
     data, (low, high) = level_data(layer), layer.contrast_limits
     record = ChannelRecord.model_construct(
         name=layer.name,
@@ -146,7 +165,7 @@ def _channel(layer: Image) -> _Channel:
         contrast_limits=(float(low), float(high)),
         path=path_of(layer),
     )
-    return _Channel(layer, data, record)
+    return _Channel(_found.setdefault(image, {}), data, record)
 
 
 def _stored(channel: _Channel, key: str, room: int) -> ChannelRecord:
@@ -167,12 +186,14 @@ def _find(channel: _Channel, key: str) -> InFile | None:
     path = channel.record.path
     if path is None or (times := modified(path)) is None:
         return None
-    if _found.get(channel.layer, (None,))[0] != (stamp := (key, path, times)):
-        _found[channel.layer] = stamp, find_in_file(path, channel.data)
-    return _found[channel.layer][1]
+    if (stamp := (key, channel.record.name, path, times)) not in channel.found:
+        channel.found[stamp] = find_in_file(path, channel.data)
+    return channel.found[stamp]
 
 
-def _paint_record(paint: PaintData, image: str | None, complete: bool) -> PaintRecord:
+def _paint_record(
+    paint: PaintData, image: str | None, complete: bool, brushed: bool
+) -> PaintRecord:
     labels = paint.labels
     return PaintRecord.model_validate(
         {
@@ -180,6 +201,7 @@ def _paint_record(paint: PaintData, image: str | None, complete: bool) -> PaintR
             "grid": paint.grid,
             "image": image,
             "complete": complete,
+            "brushed": brushed,
             "dtype": None if labels is None else labels.dtype.name,
             "patches": [] if labels is None else list(_patches(labels)),
             "outlines": [{"kind": k, "vertices": at} for k, at in paint.outlines if len(at) > 1],

@@ -1,8 +1,6 @@
 """Applying a model to the open images."""
 
-from collections import defaultdict
 from collections.abc import Sequence
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -11,12 +9,15 @@ from napari_semicontour._jobs import tasks
 from napari_semicontour._jobs.messages import Progress
 from napari_semicontour._jobs.runner import Job, Waiting
 from napari_semicontour._layers.files import result_levels
-from napari_semicontour._layers.pixels import is_large
+from napari_semicontour._layers.pixels import as_dask, is_large
 from napari_semicontour._layers.styles import Output
-from napari_semicontour._model.items import ImageItem, Result
+from napari_semicontour._model.items import ImageItem
+from napari_semicontour._model.project import Project
+from napari_semicontour._model.results import Result
 from napari_semicontour._model.snapshot import Snapshot
 from napari_semicontour._settings import Cut
 from napari_semicontour._viewer.camera import plane_in_view, window_in_view
+from napari_semicontour._wording import counted
 from napari_semicontour._workspace import Workspace
 from semicontour import InputError
 from semicontour._bridge.models import segment_to_files
@@ -25,7 +26,6 @@ if TYPE_CHECKING:
     from semicontour import SemiContour
 
 MAX_IN_VIEW = 1024  # pixels along each side of what a preview draws
-MAX_NAMED = 12  # images for each warning in a message; the list shows all
 
 
 def apply_model(workspace: Workspace) -> None:
@@ -57,26 +57,34 @@ async def segment_all(
         progress("", 0)
         try:
             if is_large(image.grid.shape):
-                on_disk = partial(_result_on_disk, model, image, project.cut, workspace.scratch)
-                result = await job.in_thread(on_disk, progress)
+                result = await result_on_disk(workspace, model, image, job, progress)
             else:
-                result = await result_in_memory(model, image, job, progress)
+                result = await result_in_memory(workspace, model, image, job, progress)
             image.item.result, image.item.problem = result, ""
             done.append(image.item)
         except InputError as error:
             _leave_out(workspace, image.item, str(error))
-    job.progress("Drawing the objects", 1)
+    job.progress("Counting the objects", 1)
     await Waiting(workspace.outdated.when_drawn())
-    message = " ".join([*_summary(model, done, len(images)), *notes])
-    (project.say if done else project.fail)(message)
+    message = " ".join([*_summary(project, model, done, len(images)), *notes])
+    found = any(project.count(image) != 0 for image in done)
+    (project.say if found else project.fail)(message)
 
 
 async def result_in_memory(
-    model: "SemiContour", image: Snapshot, job: Job, progress: Progress, *, first: bool = False
+    workspace: Workspace, model: "SemiContour", image: Snapshot, job: Job, progress: Progress
 ) -> Result:
-    hierarchy = await job.in_worker(tasks.segment, model, image.pixels, progress=progress)
+    tree = await job.in_worker(tasks.segment, model, image.pixels, progress=progress)
+    tree = await job.in_thread(workspace.spill.keep, tree)
     size = image.grid.calibration.pixel_size_in_metres
-    return Result(model, image.key, image.grid.shape, size, hierarchy, first=first)
+    return Result(model, image.key, image.grid.shape, size, tree.confidence, tree.warning, tree)
+
+
+async def result_on_disk(
+    workspace: Workspace, model: "SemiContour", image: Snapshot, job: Job, progress: Progress
+) -> Result:
+    cut = workspace.project.cut_of(image.item).model_copy(update={"link": False})
+    return await job.in_thread(_segment_to_disk, model, image, cut, workspace.scratch, progress)
 
 
 async def draw_contours_in_view(
@@ -109,15 +117,19 @@ def part_in_view(
     return None if index is None or empty else (index, rows, cols)
 
 
-def _result_on_disk(
+def _segment_to_disk(
     model: "SemiContour", image: Snapshot, cut: Cut, folder: Path, progress: Progress
 ) -> Result:
     paths = {k: folder / f"{image.key}_{k}.zarr" for k in (Output.CONTOURS, Output.SEGMENTS)}
     options = cut.model_dump(exclude={"link"})
-    segment_to_files(model, image.pixels.source(), *paths.values(), **options, progress=progress)
+    confidence, warning = segment_to_files(
+        model, image.pixels.source(), *paths.values(), **options, progress=progress
+    )
     on_disk = {kind: result_levels(path, image.grid.shape) for kind, path in paths.items()}
     size = image.grid.calibration.pixel_size_in_metres
-    return Result(model, image.key, image.grid.shape, size, on_disk=on_disk)
+    count = int(as_dask(on_disk[Output.SEGMENTS][0]).max().compute())
+    facts = (model, image.key, image.grid.shape, size, confidence, warning)
+    return Result(*facts, on_disk=on_disk, cut=cut, count=count)
 
 
 def _leave_out(workspace: Workspace, image: ImageItem, reason: str) -> None:
@@ -128,9 +140,15 @@ def _leave_out(workspace: Workspace, image: ImageItem, reason: str) -> None:
         workspace.view.remove(image, kind)
 
 
-def _summary(model: "SemiContour", done: Sequence[ImageItem], n_images: int) -> list[str]:
+def _summary(
+    project: Project, model: "SemiContour", done: Sequence[ImageItem], n_images: int
+) -> list[str]:
+    counts = [project.count(image) for image in done]
     rest = f"; {n_images - len(done)} left out, as the list shows" if len(done) < n_images else ""
-    sentences = [f"Segmented {len(done)} image{'s' * (len(done) != 1)}{rest}."]
+    if done and all(count == 0 for count in counts):
+        return [f"No objects were found in {counted(len(done), 'image')}{rest}."]
+    total = "" if None in counts else f": {counted(sum(filter(None, counts)), 'object')}"
+    sentences = [f"Segmented {counted(len(done), 'image')}{total if done else ''}{rest}."]
     report = model.report_
     if done and report.quality is not None:
         if report.quality_range:
@@ -139,11 +157,4 @@ def _summary(model: "SemiContour", done: Sequence[ImageItem], n_images: int) -> 
         else:
             estimate = f"your own outlines: {report.quality:.0%}; the folder is often worse"
         sentences.append(f"Estimated quality on {estimate}.")
-    warned = defaultdict(list)
-    for image in done:
-        if image.result and image.result.warning:
-            warned[image.result.warning].append(f"“{image.name}”")
-    for warning, names in warned.items():
-        more = f" and {len(names) - MAX_NAMED} more" if len(names) > MAX_NAMED else ""
-        sentences.append(f"Look at {', '.join(names[:MAX_NAMED])}{more}: {warning}.")
     return sentences

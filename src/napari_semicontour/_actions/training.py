@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
@@ -65,7 +66,7 @@ async def _train(workspace: Workspace, job: Job) -> None:
             progress = job.part(FIRST_SHOWN, FITTED, stage)
         model = await job.in_worker(fit, training.preset, progress=progress)
         project.use_model(model, trained_on=data.digest)
-        await segment_all(workspace, job, FITTED, [*notes, *model.report_.hints[:1]])
+        await segment_all(workspace, job, FITTED, notes)
 
 
 def gather(images: Sequence[Snapshot], training: Training) -> TrainingData:
@@ -97,7 +98,8 @@ async def _show_first_result(workspace: Workspace, model: "SemiContour", job: Jo
         if np.prod(image.grid.shape, dtype=float) > MAX_FIRST_RESULT:
             return await draw_contours_in_view(workspace, model, job, progress)
         snapshot = workspace.project.snapshot(image)
-        image.result = await result_in_memory(model, snapshot, job, progress, first=True)
+        result = await result_in_memory(workspace, model, snapshot, job, progress)
+        image.result = replace(result, first=True)
         return True
     return False
 

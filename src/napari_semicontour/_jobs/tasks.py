@@ -14,21 +14,23 @@ from numpy.typing import NDArray
 
 import semicontour
 from napari_semicontour._jobs.messages import Progress
-from napari_semicontour._layers.pixels import Array, Edit, Pixels
-from napari_semicontour._settings import Cut, Training
+from napari_semicontour._layers.pixels import Array, Pixels
+from napari_semicontour._settings import Training
 from semicontour import InputError
 from semicontour._bridge.files import (
+    Settings,
     as_objects,
     channels_of,
     join_channel_files,
     list_images,
     make_source,
+    measure_image,
 )
-from semicontour._bridge.models import thin_contours_in
+from semicontour._bridge.models import hierarchy_in, thin_contours_in, with_geometry_of
 
 if TYPE_CHECKING:
     from semicontour import Hierarchy, SemiContour
-    from semicontour._bridge.files import ImageFile
+    from semicontour._bridge.files import ImageFile, Measured
     from semicontour._guidance import Spot
 
 Table = dict[str, NDArray]
@@ -97,16 +99,36 @@ def thin_contours(
     return thin_contours_in(model, image.source(), index, window, progress)
 
 
-def cut_objects(hierarchy: "Hierarchy", cut: Cut, edits: Sequence[Edit]) -> NDArray[np.integer]:
-    """Cut a hierarchy as the user asks, with the corrections."""
-    objects = hierarchy.cut(cut.threshold, min_size=cut.min_size, drop_edge=cut.drop_edge)
-    if edits:
-        objects = semicontour.Corrections(edits).apply(objects, min_size=cut.min_size)
-    return semicontour.link_slices(objects) if cut.link and objects.ndim > 2 else objects
+def segment_window(
+    model: "SemiContour",
+    image: Pixels,
+    index: tuple[int, ...],
+    window: tuple[slice, slice],
+    *,
+    progress: Progress,
+) -> "Hierarchy":
+    return hierarchy_in(model, image.source(), index, window, progress)
 
 
 def measure(objects: Array, image: Pixels, pixel_size: tuple[float, float]) -> Table:
     return semicontour.measure(as_objects(objects), image.source(), pixel_size=pixel_size)
+
+
+def write_image(
+    stem: Path,
+    endings: Sequence[str],
+    objects: Array,
+    image: Pixels,
+    settings: Settings,
+    confidence: float | None,
+    warning: str,
+) -> "Measured":
+    """Write an image's objects to a file for each ending, and return its share of the results."""
+    source = image.for_files()
+    for ending in endings:
+        semicontour.export(stem.with_name(stem.name + ending), as_objects(objects), source)
+    own = with_geometry_of(source, image.source())  # a script may have changed the file's pixels
+    return measure_image(image.name, objects, own, settings, confidence=confidence, warning=warning)
 
 
 def map_uncertainty(hierarchy: "Hierarchy") -> NDArray[np.float32]:

@@ -1,22 +1,19 @@
 """Where an array's pixels lie in the viewer."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Self
 
 import numpy as np
-import pint
 from napari.layers import Layer, Shapes
 from numpy.typing import ArrayLike, NDArray
 
+from napari_semicontour._layers.units import unit_ratio
 from semicontour._bridge.files import Calibration
 
 Vector = tuple[float, ...]
 Matrix = tuple[Vector, ...]
-
-NO_UNIT = "pixel"
 
 
 @dataclass(frozen=True)
@@ -75,6 +72,11 @@ class Grid:
         """A pixel's height and width, both in the unit of the last axis."""
         height, width = self.steps[-2:]
         return height * unit_ratio(*self.units[-2:]), width
+
+    @property
+    def unit(self) -> str:
+        """That of `pixel_size`, and so of measurements."""
+        return self.units[-1]
 
     @property
     def calibration(self) -> Calibration:
@@ -194,26 +196,6 @@ def place(layer: Layer, grid: Grid) -> None:
 def transform(matrix: NDArray[np.floating], points: ArrayLike) -> NDArray[np.float64]:
     """Apply a homogeneous matrix to (..., ndim) points."""
     return np.asarray(points) @ matrix[:-1, :-1].T + matrix[:-1, -1]
-
-
-def known_unit(text: str) -> bool:
-    """Tell whether napari takes `text` as a unit. pint would evaluate any formula in it."""
-    if not re.fullmatch(r"[^\W\d]{1,40}", text):
-        return False
-    try:
-        pint.get_application_registry().Unit(text)
-    except (pint.PintError, ValueError):
-        return False
-    return True
-
-
-@cache
-def unit_ratio(unit: str, other: str) -> float:
-    """Return how many of `other` make one `unit`; 1 if they do not convert, as napari has it."""
-    if unit == other or NO_UNIT in (unit, other):
-        return 1.0
-    one = pint.get_application_registry().Quantity(1, unit)
-    return float(one.to(other).magnitude) if one.is_compatible_with(other) else 1.0
 
 
 def box_corners(low: ArrayLike, high: ArrayLike) -> NDArray[np.float64]:

@@ -10,13 +10,14 @@ from numpy.typing import NDArray
 
 from napari_semicontour._layers.grid import Grid, box_corners, transform
 from napari_semicontour._layers.images import level_data
-from napari_semicontour._layers.pixels import Array, as_dask, is_large
+from napari_semicontour._layers.pixels import MAX_PLANE, Array, as_dask, is_large
 from semicontour import InputError
 from semicontour._bridge.paint import draw_outlines
 
 PaintLayer: TypeAlias = Labels | Shapes
 Outline = tuple[str, NDArray[np.float32]]  # napari's shape type, and (n, ndim) vertices
 
+PAINT_WINDOW = 4096  # the side of a paint layer on a larger plane, where napari would be too slow
 MAX_OUTSIDE = 0.1  # with more of its paint off the image, a layer was made for another image
 
 
@@ -153,7 +154,9 @@ def misfit(labels: Grid, image: Grid) -> str:
     Neither kind is meant for one corner of the image: its scale was more likely never set.
     """
     to_image = labels.to_grid(image)
-    if _is_identity(to_image) and np.less(labels.shape, image.shape).any():
+    ours = labels.shape[-2:] == tuple(np.minimum(image.shape[-2:], PAINT_WINDOW))
+    ours &= image.shape[-2] * image.shape[-1] > MAX_PLANE
+    if _is_identity(to_image) and np.less(labels.shape, image.shape).any() and not ours:
         return "covers only a corner of"
     if labels.shape == image.shape and not np.isclose(abs(np.linalg.det(to_image)), 1):
         return "has another pixel size than"

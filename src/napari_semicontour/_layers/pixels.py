@@ -1,7 +1,7 @@
 """An image's pixels on their way to the core. The worker process imports this, so no napari."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
@@ -60,6 +60,14 @@ class Pixels:
         """Return the image as the command line sees it, so that paint and exports are the same."""
         source = make_source(*self._joined(), self.calibration)
         return as_its_file(source, self.calibration, self.path)
+
+    def cropped(self, plane: tuple[int, ...], rows: slice, cols: slice) -> "Pixels":
+        """Read a window of one plane, with all its channels."""
+        first = (slice(None),) * (self.channel_axis == 0)
+        arrays = tuple(np.asarray(array[*first, *plane, rows, cols]) for array in self.arrays)
+        flat = Calibration._make(values[-2:] for values in self.calibration)
+        axis = self.channel_axis and -1
+        return replace(self, arrays=arrays, channel_axis=axis, calibration=flat, path=None)
 
     def _joined(self) -> tuple[Array, str, int | None]:
         data, axis = self.arrays[0], self.channel_axis

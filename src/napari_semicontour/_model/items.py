@@ -16,38 +16,19 @@ from napari_semicontour._layers.grid import Grid
 from napari_semicontour._layers.images import level_data, stem
 from napari_semicontour._layers.metadata import path_of
 from napari_semicontour._layers.paint import PaintLayer
-from napari_semicontour._layers.pixels import Array, Edit, Pixels
+from napari_semicontour._layers.pixels import Edit, Pixels
 from napari_semicontour._layers.styles import Output
+from napari_semicontour._layers.tables import Table
+from napari_semicontour._model.results import Measured, Part, Result
 
 if TYPE_CHECKING:
-    from semicontour import Hierarchy, SemiContour
+    from semicontour import Hierarchy
 
 Shape = tuple[int, ...]
 
 
 def new_key() -> str:
     return uuid4().hex
-
-
-@dataclass(frozen=True, eq=False)
-class Result:
-    """A model's answer for one image: a hierarchy in memory or, if it is large, files."""
-
-    model: "SemiContour"
-    key: str  # these three are the image's at the time
-    shape: Shape
-    pixel_size: tuple[float, ...] | None  # in metres
-    hierarchy: "Hierarchy | None" = None
-    on_disk: Mapping[Output, list[Array]] = field(default_factory=dict)  # finest level first
-    first: bool = False  # from the quick model that Train shows while it fits the real one
-
-    @property
-    def confidence(self) -> float | None:
-        return self.hierarchy.confidence if self.hierarchy else None
-
-    @property
-    def warning(self) -> str:
-        return self.hierarchy.warning if self.hierarchy else ""
 
 
 @dataclass(eq=False)
@@ -68,6 +49,14 @@ class ImageItem:
         The user or a file has settled the channels, so they are not guessed any more.
     problem : str
         Why the model cannot be applied to the image, or why it was `left_out` unasked.
+    part, part_table : Part, Table or None
+        Of a large image: the part that was last in view, and the measurements of its objects.
+    threshold : float or None
+        A cut of its own, in the place of the project's.
+    outlined : tuple
+        The objects that its paint outlines, in the form of corrections.
+    count : int or None
+        The number of objects when they were last counted. See `Project.count`.
     objects : ndarray or None
         What the segments layer was last given. Any difference is the user's brushwork.
     edits_by_shape : mapping
@@ -82,7 +71,7 @@ class ImageItem:
 
     events: ClassVar[SignalGroupDescriptor] = SignalGroupDescriptor(
         equality_operators=dict.fromkeys(
-            ("objects", "edits_by_shape", "saved_edits"), operator.is_
+            ("objects", "outlined", "edits_by_shape", "saved_edits"), operator.is_
         ),
         connect_child_events=False,
     )
@@ -96,6 +85,12 @@ class ImageItem:
     problem: str = ""
     paint_summary: str = ""
     result: Result | None = None
+    part: Part | None = None
+    part_table: Table | None = None
+    threshold: float | None = None
+    outlined: tuple[Edit, ...] = ()
+    measured: Measured | None = None
+    count: int | None = None
     objects: NDArray[np.integer] | None = None
     edits_by_shape: Mapping[Shape, tuple[Edit, ...]] = field(default_factory=dict)
     saved_edits: tuple[Edit, ...] = ()
@@ -116,6 +111,12 @@ class ImageItem:
         """The result in memory, if there is one and it still fits the image."""
         result = self.result
         return result.hierarchy if result and result.shape == self.grid.shape else None
+
+    @property
+    def large_result(self) -> Result | None:
+        """The result on disk, if there is one and it still fits the image."""
+        result = self.result
+        return result if result and result.on_disk and result.shape == self.grid.shape else None
 
     @property
     def on_screen(self) -> bool:
@@ -149,7 +150,7 @@ class ImageItem:
         if layer is None or before is None or not isinstance(layer.data, np.ndarray):
             return
         if layer.data.shape == before.shape and not np.array_equal(layer.data, before):
-            corrections = semicontour.Corrections(self.edits_by_shape.get(before.shape, ()))
+            corrections = semicontour.Corrections(self.edits_by_shape.get(before.shape, ()), ndim=2)
             corrections.record(before, layer.data)
             self.objects = layer.data.copy()
             self.set_edits(corrections.edits, before.shape)

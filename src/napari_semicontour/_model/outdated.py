@@ -10,6 +10,7 @@ from psygnal import Signal, SignalInstance
 from napari_semicontour._layers.styles import Output
 from napari_semicontour._model.items import ImageItem, PaintItem
 from napari_semicontour._model.project import Project
+from semicontour._bridge.models import uses_pixel_size
 
 Subject = Project | ImageItem | PaintItem
 
@@ -19,17 +20,27 @@ class Derived(Enum):
 
     CHECKSUM = auto()  # of a paint layer
     BRUSHWORK = auto()  # of an image: the corrections made with napari's own tools
-    SEGMENTS = auto()  # of an image, as are the next four
+    OUTLINED = auto()  # of an image, as are the next seven
+    SEGMENTS = auto()
+    PART = auto()  # of a large one: the hierarchy in view
+    PART_OBJECTS = auto()
     CONTOURS = auto()
     UNCERTAINTY = auto()
     READING = auto()  # how its paint is read
     MEASUREMENTS = auto()
-    PREVIEW_MODEL = auto()  # of the project, as are the next two
+    LOOK = auto()  # of the project, as are the next three: how objects are drawn
+    PREVIEW_MODEL = auto()
     PREVIEW_WINDOW = auto()
     RECOVERY_COPY = auto()
 
 
-_OF_THE_PROJECT = (Derived.PREVIEW_MODEL, Derived.PREVIEW_WINDOW, Derived.RECOVERY_COPY)
+_OBJECTS = (Derived.SEGMENTS, Derived.PART, Derived.PART_OBJECTS, Derived.MEASUREMENTS)
+_OF_THE_PROJECT = (
+    Derived.LOOK,
+    Derived.PREVIEW_MODEL,
+    Derived.PREVIEW_WINDOW,
+    Derived.RECOVERY_COPY,
+)
 _DRAWN_BY = {
     Output.SEGMENTS: Derived.SEGMENTS,
     Output.CONTOURS: Derived.CONTOURS,
@@ -56,29 +67,41 @@ class Outdated:
 
     def _watch_project(self, project: Project) -> None:
         events, rule = project.events, self._rule
-        rule(events.cut, Derived.SEGMENTS)
-        rule(events.training, Derived.READING, Derived.PREVIEW_MODEL)
+        rule(events.cut, *_OBJECTS)
+        rule(events.filters, *_OBJECTS)
+        for signal in (events.filled, events.measurement, events.coloured, events.current):
+            rule(signal, Derived.LOOK)
+        for signal in (events.cut, events.filters, events.training, events.model, events.checked):
+            rule(signal, Derived.RECOVERY_COPY)
+        rule(events.training, Derived.OUTLINED, Derived.READING, Derived.PREVIEW_MODEL)
+        rule(events.current, Derived.PART)
         rule(events.current, Derived.READING, Derived.UNCERTAINTY, Derived.PREVIEW_WINDOW)
-        rule(events.paint, Derived.READING, Derived.PREVIEW_MODEL)
+        rule(events.paint, Derived.OUTLINED, Derived.READING, Derived.PREVIEW_MODEL)
         rule(events.live_preview, Derived.PREVIEW_MODEL)
         rule(events.model, Derived.PREVIEW_MODEL)
+        rule(events.shown, Derived.PART)
         events.shown.connect(self._mark_outputs_without_layer)
         events.connect(self._on_any_change)
 
     def _watch_image(self, image: ImageItem) -> None:
         events, rule = image.events, self._rule
-        rule(events.result, Derived.SEGMENTS, Derived.CONTOURS, Derived.UNCERTAINTY)
-        rule(events.edits_by_shape, Derived.SEGMENTS, Derived.RECOVERY_COPY)
-        rule(events.objects, Derived.MEASUREMENTS)
+        rule(events.result, *_OBJECTS, Derived.CONTOURS, Derived.UNCERTAINTY)
+        rule(events.edits_by_shape, *_OBJECTS, Derived.RECOVERY_COPY)
+        rule(events.threshold, *_OBJECTS, Derived.RECOVERY_COPY)
+        rule(events.outlined, *_OBJECTS)
+        rule(events.part, Derived.PART_OBJECTS)
+        rule(events.part_table, Derived.LOOK)
+        rule(events.objects, Derived.MEASUREMENTS, Derived.LOOK)
+        rule(events.measured, Derived.LOOK)
         rule(events.key, Derived.MEASUREMENTS, Derived.PREVIEW_MODEL)
-        rule(events.grid, Derived.MEASUREMENTS, Derived.READING)
+        rule(events.grid, *_OBJECTS, Derived.OUTLINED, Derived.READING, Derived.RECOVERY_COPY)
         rule(events.grid, Derived.PREVIEW_MODEL, Derived.PREVIEW_WINDOW)
-        rule(events.left_out, Derived.PREVIEW_MODEL, Derived.PREVIEW_WINDOW)
+        rule(events.left_out, Derived.PREVIEW_MODEL, Derived.PREVIEW_WINDOW, Derived.RECOVERY_COPY)
 
     def _watch_paint(self, paint: PaintItem) -> None:
         events = paint.events
         for signal in (events.checksum, events.image, events.complete, events.grid):
-            self._rule(signal, Derived.READING, Derived.PREVIEW_MODEL)
+            self._rule(signal, Derived.OUTLINED, Derived.READING, Derived.PREVIEW_MODEL)
         self._rule(events.checksum, Derived.RECOVERY_COPY)
         self.mark(Derived.CHECKSUM, paint)
 
@@ -90,8 +113,10 @@ class Outdated:
         project = self._project
         for image in project.images:
             if (result := image.result) and not (image.left_out or result.first):
-                now = (project.model, image.key, image.grid.calibration.pixel_size_in_metres)
-                if (result.model, result.key, result.pixel_size) != now:
+                if (result.model, result.key) != (project.model, image.key):
+                    return True
+                size = image.grid.calibration.pixel_size_in_metres
+                if result.pixel_size != size and uses_pixel_size(result.model):
                     return True
         known = all(paint.checksum is not None for paint in project.paint)
         return bool(project.trained_on) and known and project.trained_on != project.digest()
@@ -104,7 +129,8 @@ class Outdated:
 
     def due(self, derived: Derived) -> list[Subject]:
         """Return those for which `derived` is out of date, with the current image first."""
-        due = [subject for subject in self._having(derived) if subject in self._due[derived]]
+        marked = set(self._due[derived])
+        due = [subject for subject in self._having(derived) if subject in marked]
         return sorted(due, key=lambda subject: subject is not self._project.current)
 
     def clear(self, derived: Derived, subject: Subject) -> None:

@@ -4,11 +4,12 @@ import os
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 from napari.utils.colormaps import AVAILABLE_COLORMAPS
 
-from napari_semicontour._layers.files import LayerData, image_layer, levels_of
+from napari_semicontour._layers.files import Keep, LayerData, image_layer, levels_of
 from napari_semicontour._layers.metadata import read_from
 from napari_semicontour._layers.pixels import Array
 from napari_semicontour._layers.styles import paint_colours
@@ -22,6 +23,9 @@ from napari_semicontour._project_file.records import (
 from semicontour import InputError
 from semicontour._bridge.files import open_file
 
+if TYPE_CHECKING:
+    from semicontour._guidance import Sample
+
 _BLENDINGS = ("translucent", "translucent_no_depth", "additive", "minimum", "opaque")
 
 
@@ -34,9 +38,10 @@ class Contents:
     model: bytes | None
     images: list[tuple[ImageRecord, list[LayerData]]]  # with absolute paths; no layers if missing
     paint: list[tuple[PaintRecord, LayerData]]
+    sample: "Sample | None"
 
 
-def read_contents(path: Path) -> Contents:
+def read_contents(path: Path, keep: Keep | None = None) -> Contents:
     """Read a project and the images that it refers to."""
     path = path.absolute()
     record, model = read_project(path)
@@ -44,15 +49,27 @@ def read_contents(path: Path) -> Contents:
     for stored in record.images:
         image, layers = stored.with_paths(lambda own: os.path.normpath(path.parent / own)), []
         with suppress(InputError, OSError):
-            layers = image_layers(image)
+            layers = image_layers(image, keep)
         images.append((image, layers))
-    return Contents(path, record, model, images, [(p, _paint_layer(p)) for p in record.paint])
+    paint = [(one, _paint_layer(one)) for one in record.paint]
+    return Contents(path, record, model, images, paint, _sample(record))
 
 
-def image_layers(image: ImageRecord) -> list[LayerData]:
+def _sample(project: ProjectRecord) -> "Sample | None":
+    """A damaged sample does not keep the rest from opening, and is never reported as checked."""
+    if project.checked is None:
+        return None
+    from semicontour._guidance import Sample
+
+    with suppress(InputError):
+        return Sample.from_dict(project.checked.sample)
+    return None
+
+
+def image_layers(image: ImageRecord, keep: Keep | None = None) -> list[LayerData]:
     return [
         image_layer(
-            _levels(channel),
+            _levels(channel, keep),
             name=channel.name,
             rgb=bool(channel.colours),
             colormap=channel.colormap if channel.colormap in AVAILABLE_COLORMAPS else "gray",
@@ -65,7 +82,7 @@ def image_layers(image: ImageRecord) -> list[LayerData]:
     ]
 
 
-def _levels(channel: ChannelRecord) -> list[Array]:
+def _levels(channel: ChannelRecord, keep: Keep | None) -> list[Array]:
     if channel.pixels is not None:
         return [channel.pixels]
     if channel.path is None:
@@ -81,7 +98,7 @@ def _levels(channel: ChannelRecord) -> list[Array]:
             f"{file.path.name} has shape {file.shape}, but “{channel.name}” had "
             f"{channel.data_shape}. Choose the file that the project was made with."
         )
-    return levels_of(file, channel.channel)
+    return levels_of(file, channel.channel, keep)
 
 
 def _paint_layer(paint: PaintRecord) -> LayerData:

@@ -14,8 +14,9 @@ from pydantic import (
     model_validator,
 )
 
-from napari_semicontour._layers.grid import Grid, known_unit
-from napari_semicontour._settings import Cut, Record, Training
+from napari_semicontour._layers.grid import Grid
+from napari_semicontour._layers.units import known_unit
+from napari_semicontour._settings import Cut, Range, Record, Training
 from semicontour._bridge.files import FIRST_READING, Reading, require
 
 VERSION = 2
@@ -94,6 +95,7 @@ class PaintRecord(Record):
     grid: CheckedGrid
     image: Text | None  # the key of the image it is tied to
     complete: bool = False
+    brushed: bool = False  # by the plugin's brushes, which go on painting in it
     dtype: IntegerType | None = None
     patches: list[Patch] = Field(default_factory=list)
     outlines: list[Outline] = Field(default_factory=list)
@@ -149,6 +151,7 @@ class ImageRecord(Record):
     channel_axis: Index | None = None
     level: Index = 0
     left_out: bool = False
+    threshold: float | None = Field(default=None, ge=0, le=1)  # a cut of its own
     edits: list[list[Patch]] = Field(default_factory=list)
 
     @model_validator(mode="after")
@@ -169,6 +172,14 @@ class ImageRecord(Record):
         return self.model_copy(update={"channels": channels})
 
 
+class CheckRecord(Record):
+    """A checked sample. The core checks `sample` itself, as it is read."""
+
+    sample: dict[str, Any]
+    images: list[Text] = Field(max_length=MAX_LAYERS)
+    of: Text
+
+
 class ProjectRecord(Record):
     format: Literal["semicontour-project"] = "semicontour-project"
     version: int = VERSION
@@ -176,4 +187,7 @@ class ProjectRecord(Record):
     paint: list[PaintRecord] = Field(max_length=MAX_LAYERS)
     training: Training = Training()
     cut: Cut = Cut()
+    filters: list[Range] = Field(default_factory=list, max_length=MAX_LAYERS)
+    pixel_size: float | None = Field(default=None, gt=0)  # in µm, as typed for all images
+    checked: CheckRecord | None = None
     trained_on: Text = ""

@@ -7,18 +7,16 @@ from numpy.typing import NDArray
 
 from napari_semicontour._jobs import tasks
 from napari_semicontour._jobs.runner import Job
-from napari_semicontour._layers.styles import Output, cross
-from napari_semicontour._model.items import ImageItem, Result
+from napari_semicontour._model.items import ImageItem
+from napari_semicontour._model.results import Result
 from napari_semicontour._model.snapshot import Snapshot
-from napari_semicontour._tools.brush import pick_brush
-from napari_semicontour._viewer.camera import look_at, look_at_all_of
+from napari_semicontour._tools.brush import pick_brush, why_another_layer
+from napari_semicontour._viewer.camera import look_at_all_of
 from napari_semicontour._workspace import Workspace
 from semicontour import InputError
 from semicontour._paint_terms import CONTOUR
 
 NEAR_MISS = "Outline the object under the cross, or mark the place as background."
-IN_VIEW = 3  # the view's side, in diameters of the near miss or, if larger, of a typical object
-CROSS_SHARE = 1 / 12  # of that diameter, for each arm
 
 
 class Guide:
@@ -46,7 +44,7 @@ class Guide:
     async def _find(self, images: list[Snapshot], result: Result, job: Job) -> None:
         images = [image for image in images if image.item.hierarchy]
         hierarchies = [one for image in images if (one := image.item.hierarchy)]
-        paint = await job.in_thread(lambda: [_all_paint(image) for image in images])
+        paint = await job.in_thread(lambda: [all_paint(image) for image in images])
         size, n_spots = result.model.report_.object_size, len(self._visited) + 1
         for spot in await job.in_worker(tasks.suggest_spots, hierarchies, paint, size, n_spots):
             place = (images[spot.image].item, spot.position)
@@ -59,23 +57,15 @@ class Guide:
     async def _go(
         self, image: ImageItem, position: tuple[int, ...], diameter: float, job: Job
     ) -> None:
-        view = self._workspace.view
-        view.choose(image)
-        look_at(self._workspace.viewer, image.grid, position, IN_VIEW * diameter)
+        self._workspace.view.point_at(image, position, diameter)
         self._project.say(NEAR_MISS)
         await job.pause()  # between steps, as each is slow
-        *index, y, x = position
-        arm = max(3, round(CROSS_SHARE * diameter))
-        picture = cross(arm)[(None,) * len(index)]
-        window = image.grid.window((*index, y - arm, x - arm), picture.shape)
-        view.show(Output.SPOT, True)
-        view.put(image, Output.SPOT, picture, window)
-        await job.pause()
         self._workspace.sync()
-        pick_brush(self._workspace, CONTOUR)
+        if not why_another_layer(self._workspace, CONTOUR):
+            pick_brush(self._workspace, CONTOUR)
 
 
-def _all_paint(image: Snapshot) -> NDArray[np.integer] | None:
+def all_paint(image: Snapshot) -> NDArray[np.integer] | None:
     """Return the image's paint layers in one. A fully traced slice is painted all over."""
     layers = []
     for paint in image.paint:

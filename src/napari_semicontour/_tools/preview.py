@@ -10,6 +10,7 @@ from napari_semicontour._layers.styles import Output
 from napari_semicontour._model.outdated import Derived
 from napari_semicontour._model.project import Project
 from napari_semicontour._updater import Update
+from napari_semicontour._viewer.camera import on_view_moved
 from napari_semicontour._workspace import Workspace
 
 if TYPE_CHECKING:
@@ -27,10 +28,7 @@ class Preview:
         self._model: SemiContour | None = None
         self._digest = ""  # of the paint that needs no new preview
         self._drawn: object = None
-        viewer, camera = workspace.viewer, workspace.viewer.scene.camera
-        moves = (camera.events.center, camera.events.zoom, viewer.canvas.events.size)
-        for emitter in (*moves, viewer.dims.events.point):
-            emitter.connect(self._on_view_moved)
+        on_view_moved(workspace.viewer, self._on_view_moved)
         self._project.events.model.connect(self._give_way)
 
     def updates(self) -> list[Update[Project]]:

@@ -1,10 +1,8 @@
-"""Merge, split and delete with the mouse, with undo."""
+"""Proofreading with the mouse, with undo."""
 
 from collections import deque
-from collections.abc import Generator, Sequence
-from enum import Enum
-from itertools import pairwise
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Generator
+from typing import NamedTuple
 
 import numpy as np
 from napari.layers import Labels
@@ -13,31 +11,24 @@ from numpy.typing import ArrayLike, NDArray
 from psygnal import Signal
 
 import semicontour
-from napari_semicontour._jobs import tasks
-from napari_semicontour._jobs.runner import Job
-from napari_semicontour._layers.paint import PaintData
+from napari_semicontour._actions.objects import objects_in_memory, objects_in_part
+from napari_semicontour._jobs.runner import Job, Waiting
+from napari_semicontour._jobs.windows import edits_in, moved, window_of
 from napari_semicontour._layers.pixels import Edit
 from napari_semicontour._layers.styles import Output
 from napari_semicontour._model.items import ImageItem
 from napari_semicontour._model.outdated import Derived
-from napari_semicontour._settings import Cut
+from napari_semicontour._model.results import Part
+from napari_semicontour._tools.gestures import Tool, correct, every_pixel, is_click
+from napari_semicontour._tools.strokes import Strokes, add_strokes, take_back
 from napari_semicontour._viewer.camera import in_world
 from napari_semicontour._workspace import Workspace
 from semicontour import InputError
 
-if TYPE_CHECKING:
-    from semicontour import Hierarchy
+__all__ = ["Proofreader", "Tool"]
 
-CLICK = 3  # pixels that the mouse may move in a click
 STROKE_WIDTH = 3
-
-
-class Tool(Enum):
-    """Each tool, with what to do with it."""
-
-    MERGE = "Drag from one object into another, or click one and then the other."
-    SPLIT = "Click an object to split it along its best contour, or draw a line across it."
-    DELETE = "Click an object, or drag across several."
+OUTLINE_MARGIN = 2  # pixels by which an object's outline, as paint, reaches beyond it
 
 
 class _Gesture(NamedTuple):
@@ -62,20 +53,27 @@ class Proofreader:
         self._first_click: NDArray[np.float64] | None = None
         self._gestures: deque[_Gesture] = deque()
         self._job: Job | None = None
+        self._part: Part | None = None  # that the layer for the mouse lies on
+        self._accepted: list[tuple[ImageItem, int, Strokes]] = []  # with the corrections before
 
     @property
     def hint(self) -> str:
         """What to do with the tool in hand."""
         if self._first_click is not None:
             return "Now click the object to merge it with."
-        return self.tool.value if self.tool else ""
+        return f"{self.tool.name.capitalize()}: {self.tool.value}" if self.tool else ""
+
+    @property
+    def can_undo(self) -> bool:
+        image = self._project.current
+        return bool(image and (image.edits or any(x is image for x, _, _ in self._accepted)))
 
     def pick(self, tool: Tool | None) -> None:
         """Take a tool, for the current image, or put it down."""
         view, image = self._workspace.view, self._project.need_current() if tool else None
-        if image is not None and image.hierarchy is None:
+        if image is not None and not (image.hierarchy or image.large_result):
             self.pick(None)
-            raise _cannot_proofread(image)
+            raise InputError(f"“{image.name}” has no objects yet. Press Train first.")
         before, self._image, self.tool, self._first_click = self._image, image, tool, None
         view.show(Output.PROOFREADING, image is not None)
         if image is None:
@@ -83,8 +81,8 @@ class Proofreader:
             if before and active and active is before.outputs.get(Output.PROOFREADING):
                 view.select(before.outputs.get(Output.SEGMENTS) or before.channels[0])
             return
-        grid = in_world(self._workspace.viewer, image.grid)  # or napari's brush would miss
-        view.put(image, Output.PROOFREADING, np.zeros(grid.shape, np.uint8), grid)
+        self._project.say("")
+        self._lay_out(image)
         layer = image.outputs[Output.PROOFREADING]
         if self._on_drag not in layer.mouse_drag_callbacks:
             layer.brush_size = STROKE_WIDTH
@@ -105,6 +103,9 @@ class Proofreader:
             not active or self._image.outputs.get(Output.PROOFREADING) is not active
         ):
             self.pick(None)
+        elif self._image and self._image.part is not self._part:
+            self._lay_out(self._image)
+        self._accepted = [one for one in self._accepted if one[2].paint in self._project.paint]
 
     def gesture(self, points: ArrayLike) -> None:
         """Use the tool along `points`, (n, ndim) in the image's pixels."""
@@ -113,13 +114,13 @@ class Proofreader:
             return
         first, self._first_click = self._first_click, None
         self.changed.emit()
-        if tool is Tool.MERGE and np.ptp(path, axis=0).max() < CLICK:
+        if tool is Tool.MERGE and is_click(path):
             if first is None:
                 self._first_click = path[0]
                 return
             path = np.array([first, path[0]])
-        elif tool is not Tool.SPLIT:
-            path = _every_pixel(path)
+        elif tool not in (Tool.SPLIT, Tool.ADD):
+            path = every_pixel(path)
         if (layer := image.outputs.get(Output.PROOFREADING)) is not None:
             layer.data = np.zeros(layer.data.shape, np.uint8)
         self._gestures.append(_Gesture(image, tool, path))
@@ -129,9 +130,23 @@ class Proofreader:
     def undo(self) -> None:
         if (image := self._project.current) is not None:
             image.keep_brushwork()
-            if image.edits:
+            last = next((one for one in reversed(self._accepted) if one[0] is image), None)
+            if last is not None and last[1] >= len(image.edits):
+                self._accepted = [one for one in self._accepted if one is not last]
+                take_back(self._workspace, last[2])
+                self._project.say("Took the accepted outline out of the paint.")
+            elif image.edits:
                 image.set_edits(image.edits[:-1])
                 self._project.say("Took back the last correction.")
+
+    def _lay_out(self, image: ImageItem) -> None:
+        """Lay the layer that takes the mouse on the image or, if that is large, on its part."""
+        grid, self._part = image.grid, image.part
+        if image.large_result:
+            window = self._part.window if self._part else window_of((0,) * len(grid.shape), (2, 2))
+            grid = grid.window(window.origin, window.shape)
+        grid = in_world(self._workspace.viewer, grid)  # or napari's brush would miss
+        self._workspace.view.put(image, Output.PROOFREADING, np.zeros(grid.shape, np.uint8), grid)
 
     def _on_drag(self, layer: Labels, event: Event) -> Generator[None]:
         if layer.mode != "paint" or event.button != 1 or self._image is None:
@@ -147,71 +162,66 @@ class Proofreader:
         """One after another, as each builds on the objects that the last one left."""
         while self._gestures:
             gesture = self._gestures.popleft()
-            image, cut = gesture.image, self._project.cut
-            image.keep_brushwork()
-            if (hierarchy := image.hierarchy) is None:
-                continue
-            shape = image.grid.shape
+            gesture.image.keep_brushwork()
             try:
-                edit = await job.in_thread(_edit, gesture, hierarchy, cut, image.edits)
+                await self._use(gesture, job)
             except InputError as error:
                 self._project.fail(str(error))
-                continue
-            image.keep_brushwork()
-            image.set_edits((*image.edits_by_shape.get(shape, ()), edit), shape)
-            self._project.say("")
 
-
-def corrections_into_paint(workspace: Workspace) -> None:
-    """Give every corrected image a paint layer with its corrected objects outlined."""
-    project = workspace.project
-    for image in project.used_images():
+    async def _use(self, gesture: _Gesture, job: Job) -> None:
+        (image, tool, points), shape = gesture, gesture.image.grid.shape
+        if (segmentation := self._project.segmentation(image)) is not None:
+            objects = await objects_in_memory(self._project, image, segmentation, job)
+            tree, pixels = segmentation.hierarchy, image.pixels()
+            edit = await job.in_thread(correct, tool, points, objects, tree, pixels)
+        else:
+            edit = await self._correct_in_part(gesture, job)
         image.keep_brushwork()
-    corrected = [(x, x.edits, x.grid.shape) for x in project.used_images() if x.edits]
-    if not corrected:
-        raise InputError("Nothing is corrected yet. Merge, split or delete some objects first.")
+        self._project.say("")
+        if tool is Tool.ACCEPT:
+            await self._accept(image, edit, job)
+        else:
+            image.set_edits((*image.edits_by_shape.get(shape, ()), edit), shape)
 
-    async def run(job: Job) -> None:
-        for image, edits, shape in corrected:
-            labels = await job.in_thread(semicontour.Corrections(edits).to_paint, shape)
-            workspace.sync()
-            if image in project.images and shape == image.grid.shape:
-                _put_paint(workspace, image, labels)
-        project.say("The corrected objects are paint now. Train to learn them.")
+    async def _correct_in_part(self, gesture: _Gesture, job: Job) -> Edit:
+        (image, tool, points), part = gesture, gesture.image.part
+        start = window_of(np.rint(points[0]).tolist(), (1, 1))
+        if part is None or not part.window.holds(start):
+            raise InputError("The objects are not drawn here yet. Zoom in, and wait for them.")
+        window, shape = part.window, image.grid.shape
+        objects, _ = await objects_in_part(self._project, image, part, job)
+        pixels = await job.in_thread(image.pixels().cropped, window.plane, *window.spans)
+        local = points[:, -2:] - window.origin[-2:]
+        edit = await job.in_thread(correct, tool, local, objects, part.hierarchy, pixels)
+        edit = moved(edit, window.origin)
+        if not all(window.holds(window_of(at, x.shape).grown(1, shape)) for at, x in edit):
+            raise InputError("This object reaches beyond what is drawn. Bring all of it into view.")
+        return edit
 
-    workspace.jobs.start(run)
-
-
-def _put_paint(workspace: Workspace, image: ImageItem, labels: NDArray[np.uint8]) -> None:
-    for paint in workspace.project.paint_of(image):
-        if paint.corrections_checksum and paint.corrections_checksum == paint.checksum:
-            paint.layer.data = labels  # still as we made it, so nothing of the user's is lost
-            break
-    else:
-        paint = workspace.view.add_paint(image, f"{image.name} corrected", labels)
-    paint.corrections_checksum = PaintData.of(paint.layer).checksum()
-
-
-def _edit(gesture: _Gesture, hierarchy: "Hierarchy", cut: Cut, edits: Sequence[Edit]) -> Edit:
-    objects, corrections = tasks.cut_objects(hierarchy, cut, edits), semicontour.Corrections()
-    if gesture.tool is Tool.MERGE:
-        corrections.merge(objects, gesture.points)
-    elif gesture.tool is Tool.SPLIT:
-        corrections.split(objects, gesture.points, hierarchy.contours)
-    else:
-        corrections.delete(objects, gesture.points)
-    return corrections.edits[0]
+    async def _accept(self, image: ImageItem, edit: Edit, job: Job) -> None:
+        await Waiting(self._workspace.outdated.when_drawn())  # the last click's outline counts too
+        pixels, labels = await job.in_thread(_outline, edit, image.outlined, image.grid.shape)
+        if image in self._project.images:
+            strokes = add_strokes(self._workspace, image, pixels, labels)
+            self._accepted.append((image, len(image.edits), strokes))
 
 
-def _every_pixel(path: NDArray[np.float64]) -> NDArray[np.float64]:
-    """The mouse reports only some of the points that it passes."""
-    pieces = [np.linspace(a, b, 2 + int(np.abs(b - a).max())) for a, b in pairwise(path)]
-    return np.concatenate([path[:1], *pieces])
-
-
-def _cannot_proofread(image: ImageItem) -> InputError:
-    if image.result is not None and image.result.on_disk:
-        return InputError(
-            f"“{image.name}” is too large to proofread. Choose a coarser resolution, or crop it."
+def _outline(
+    edit: Edit, outlined: tuple[Edit, ...], shape: tuple[int, ...]
+) -> tuple[NDArray[np.intp], NDArray[np.uint8]]:
+    """Return the pixels and labels of paint around those objects of `edit` that have none."""
+    pixels, labels = [], []
+    for origin, patch in edit:
+        window = window_of(origin, patch.shape).grown(OUTLINE_MARGIN, shape)
+        own, size = (
+            semicontour.Corrections(edits_in([((origin, patch),)], window)),
+            window.shape[-2:],
         )
-    return InputError(f"“{image.name}” has no objects yet. Press Train first.")
+        known = semicontour.Corrections(edits_in(outlined, window)).apply(np.zeros(size, int))
+        if (known[own.apply(np.zeros(size, int)) > 0] > 0).mean() < 0.5:
+            paint = own.to_paint(size).reshape(window.shape)
+            pixels.append(np.argwhere(paint) + window.origin)
+            labels.append(paint[paint > 0])
+    if not pixels:
+        raise InputError("This object is outlined in the paint already.")
+    return np.concatenate(pixels), np.concatenate(labels)

@@ -1,6 +1,6 @@
 """What the camera and the sliders show, in napari's world coordinates and in an image's pixels."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from napari.components import ViewerModel
@@ -14,6 +14,14 @@ MARGIN = 1.05  # around a whole image
 def in_world(viewer: ViewerModel, grid: Grid) -> Grid:
     """Return `grid` in the viewer's units, which are the smallest that any layer has."""
     return grid.in_units(viewer.layers.units)
+
+
+def on_view_moved(viewer: ViewerModel, method: Callable[[], None]) -> None:
+    """Call a bound method whenever another part of the world may have come into view."""
+    camera = viewer.scene.camera
+    moves = (camera.events.center, camera.events.zoom, viewer.canvas.events.size)
+    for emitter in (*moves, viewer.dims.events.point):
+        emitter.connect(method)
 
 
 def look_at(viewer: ViewerModel, grid: Grid, pixel: Sequence[float], span: float) -> None:

@@ -1,12 +1,11 @@
 """Which Image layers form one image, and which axis of a single layer holds channels."""
 
 from collections.abc import Sequence
-from itertools import cycle
 
 from napari.layers import Image, Labels
 
-from napari_semicontour._layers.files import COLOURS
-from napari_semicontour._layers.images import is_next_channel
+from napari_semicontour._layers.files import channel_colours
+from napari_semicontour._layers.images import is_next_channel, level_data
 from napari_semicontour._layers.matching import channel_axis_for, is_companion
 from napari_semicontour._layers.metadata import path_of
 from napari_semicontour._model.items import ImageItem
@@ -84,7 +83,8 @@ def join_by_name(project: Project) -> None:
     for first, *others in sets:
         for image in others:
             join(project, image, first)
-        for layer, colour in zip(first.channels, cycle(COLOURS)):
+        colours = channel_colours([level_data(layer, -1) for layer in first.channels])
+        for layer, colour in zip(first.channels, colours, strict=True):
             layer.colormap, layer.blending = colour, "additive"
             layer.visible = first is project.current
     project.say(f"Joined the channels of {len(sets)} image{'s' * (len(sets) != 1)}.")

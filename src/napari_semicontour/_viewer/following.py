@@ -8,6 +8,16 @@ from napari.layers import Labels
 from napari_semicontour._layers.grid import Grid, place
 from napari_semicontour._layers.paint import misfit
 from napari_semicontour._model.items import ImageItem, PaintItem
+from napari_semicontour._model.project import Project
+
+
+def move_image(project: Project, image: ImageItem, grid: Grid) -> None:
+    """Put an image's layers on `grid`, with all that lies on them."""
+    for layer in image.channels:
+        place(layer, grid)
+    follow_layers(image, project.paint_of(image))
+    for paint in project.paint_of(image):
+        paint.grid = Grid.of(paint.layer)
 
 
 def follow_layers(image: ImageItem, paint: Sequence[PaintItem]) -> None:

@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from napari_semicontour._layers.grid import Grid, place
 from napari_semicontour._layers.pixels import Edit
 from napari_semicontour._model.items import ImageItem, new_key
 from napari_semicontour._model.project import Project
 from napari_semicontour._project_file.records import ImageRecord
-from napari_semicontour._viewer.following import follow_layers
+from napari_semicontour._viewer.following import move_image
 
 
 def link_missing_images(project: Project) -> None:
@@ -31,12 +30,13 @@ def restore(project: Project, record: ImageRecord, image: ImageItem) -> None:
     image.key = new_key() if taken else record.key
     image.channel_axis, image.level = record.channel_axis, record.level
     image.channels_known, image.left_out, image.problem = True, record.left_out, ""
-    _move(project, image, saved)
+    image.threshold = image.threshold if record.threshold is None else record.threshold
+    move_image(project, image, saved)
     for paint in project.paint:
         if paint.missing_image == record.key:
             paint.give_to(image)
     if own.calibration.pixel_size_in_metres and not saved.calibration.pixel_size_in_metres:
-        _move(project, image, own)
+        move_image(project, image, own)
 
     edits = tuple(tuple((patch.origin, patch.values) for patch in edit) for edit in record.edits)
     newer = list(image.edits_by_shape.get(record.shape, ()))
@@ -46,14 +46,6 @@ def restore(project: Project, record: ImageRecord, image: ImageItem) -> None:
     image.saved_edits = edits
     image.set_edits((*edits, *newer) if newer else edits, record.shape)
     project.missing = tuple(other for other in project.missing if other.key != record.key)
-
-
-def _move(project: Project, image: ImageItem, grid: Grid) -> None:
-    for layer in image.channels:
-        place(layer, grid)
-    follow_layers(image, project.paint_of(image))
-    for paint in project.paint_of(image):
-        paint.grid = Grid.of(paint.layer)
 
 
 def _same(first: Edit, second: Edit) -> bool:

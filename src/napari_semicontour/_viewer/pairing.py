@@ -11,7 +11,7 @@ from napari_semicontour._model.project import Project
 def pair_paint(project: Project, layers: LayerList) -> None:
     """Pair by name or else by place. A name also overrules an earlier guess."""
     channels = [layer for image in project.images for layer in image.channels]
-    firsts = [image.channels[0] for image in project.images]
+    firsts = [x.channels[0] for x in project.images if x.channels[0] not in project.shelved]
     new_guesses = []
     for paint in project.paint:
         settled = paint.missing_image or (paint.image and not paint.guessed)

@@ -62,7 +62,8 @@ class LayerTracker:
             if isinstance(layer, Labels | Shapes) and layer not in known
         )
         for image in project.images:
-            follow_layers(image, project.paint_of(image))
+            if not project.shelved.issuperset(image.channels):
+                follow_layers(image, project.paint_of(image))
         for paint in project.paint:
             paint.grid = Grid.of(paint.layer)
         pair_paint(project, self._layers)
@@ -71,7 +72,8 @@ class LayerTracker:
         return True
 
     def _drop_removed(self) -> None:
-        project, present = self._project, set(self._layers)
+        project = self._project
+        present = {*self._layers, *project.shelved}
         project.paint = tuple(paint for paint in project.paint if paint.layer in present)
         for image in project.images:
             image.outputs = {kind: x for kind, x in image.outputs.items() if x in present}

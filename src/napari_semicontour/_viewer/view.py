@@ -9,23 +9,23 @@ from napari.layers import Labels, Layer
 
 from napari_semicontour._layers.grid import Grid, place
 from napari_semicontour._layers.pixels import Array
-from napari_semicontour._layers.styles import Output, output_layer, paint_colours
+from napari_semicontour._layers.styles import RESULTS, Output, cross, output_layer, paint_colours
 from napari_semicontour._model.items import ImageItem, PaintItem
 from napari_semicontour._model.project import Project
-from napari_semicontour._viewer.camera import in_world, is_in_view, look_at_all_of
+from napari_semicontour._viewer.camera import in_world, is_in_view, look_at, look_at_all_of
+from napari_semicontour._viewer.shelf import Shelf
 
-# Each image has its own layer of these. Any other kind passes from image to image as one layer,
-# since napari is slow to add layers, and slower to remove them.
-RESULTS = (Output.SEGMENTS, Output.CONTOURS)
 # Every layer slows napari down. So past this many images, results wait until theirs is shown.
 IMAGES_WITH_LAYERS = 10
+IN_VIEW = 3  # the side of the view, in widths of the object that it is on
+CROSS_SHARE = 1 / 12  # of that width, for each arm
 
 
 class View:
     """Adds, shows, hides and selects layers."""
 
-    def __init__(self, viewer: ViewerModel, project: Project) -> None:
-        self._viewer, self._project = viewer, project
+    def __init__(self, viewer: ViewerModel, project: Project, shelf: Shelf) -> None:
+        self._viewer, self._project, self._shelf = viewer, project, shelf
         self._hidden: WeakSet[Layer] = WeakSet()  # by us, not by the user
         self._known: tuple[ImageItem, ...] = ()
         self._active: Layer | None = None
@@ -38,7 +38,7 @@ class View:
         was_active, self._active, self._known = self._active, active, images
         new = [image for image in images if image not in known and image.channels[0].visible]
         if new or (images and project.current not in images):
-            candidates = new or images
+            candidates = new or [x for x in images if not self._shelf.holds(x)] or images
             painted = [image for image in candidates if project.paint_of(image)]
             self.choose(painted[0] if painted else candidates[-1], select=False)
         elif not images:
@@ -51,6 +51,7 @@ class View:
     def choose(self, image: ImageItem, *, select: bool = True) -> None:
         """Make `image` current, show it, and hide the images that lie over or under it."""
         project = self._project
+        self._fetch(image)
         before, project.current = project.current, image
         self._bring_to_front(image)
         active, paint = self._viewer.layers.selection.active, project.paint_of(image)
@@ -60,6 +61,21 @@ class View:
         in_place = before.grid.coincides(image.grid) if before else True
         if not (in_place and is_in_view(self._viewer, image.grid)):
             look_at_all_of(self._viewer, image.grid)
+
+    def point_at(self, image: ImageItem, pixel: Sequence[int], width: float) -> None:
+        """Go to an object of about `width` pixels, and put a cross on `pixel`."""
+        self.choose(image)
+        look_at(self._viewer, image.grid, pixel, IN_VIEW * width)
+        *index, y, x = pixel
+        arm = max(3, round(CROSS_SHARE * width))
+        picture = cross(arm)[(None,) * len(index)]
+        self.show(Output.SPOT, True)
+        self.put(
+            image,
+            Output.SPOT,
+            picture,
+            image.grid.window((*index, y - arm, x - arm), picture.shape),
+        )
 
     def select(self, layer: Layer) -> None:
         selection = self._viewer.layers.selection
@@ -71,11 +87,14 @@ class View:
         project = self._project
         project.shown = project.shown | {kind} if shown else project.shown - {kind}
         for image in project.images:
-            if kind in image.outputs:
-                _set_visible(image.outputs[kind], shown and image.on_screen)
+            for own, layer in image.outputs.items():
+                if own is kind or {own, kind} == {Output.SEGMENTS, Output.PART}:
+                    _set_visible(layer, self._is_wanted(image, own) and image.on_screen)
 
     def has_room_for(self, image: ImageItem) -> bool:
         """Tell whether the results of `image` should have layers now."""
+        if self._shelf.holds(image):
+            return False
         with_layers = [one for one in self._project.images if one.outputs.keys() & RESULTS]
         return image.on_screen or image in with_layers or len(with_layers) < IMAGES_WITH_LAYERS
 
@@ -91,7 +110,7 @@ class View:
         if kind not in RESULTS:
             self._take_over(image, kind, below)
         layer, grid = image.outputs.get(kind), grid or image.grid
-        visible = kind in self._project.shown and image.on_screen
+        visible = self._is_wanted(image, kind) and image.on_screen
         form = (len(grid.shape), isinstance(data, list))
         if layer is not None and layer in present and (layer.ndim, layer.multiscale) == form:
             layer.data = data
@@ -101,7 +120,8 @@ class View:
             return
         self.remove(image, kind)
         layer = output_layer(kind, f"{image.name} {kind}", data, grid)
-        layer.visible, layer.editable = visible, isinstance(data, np.ndarray)
+        layer.visible = visible
+        layer.editable = isinstance(data, np.ndarray) and kind is not Output.PART
         image.outputs = {**image.outputs, kind: layer}
         self.insert(layer, below)
 
@@ -124,7 +144,10 @@ class View:
         """Add a paint layer above all else of `image`. It lies on the image, or on `grid`."""
         options = {**(grid or image.grid).placement(), **paint_colours()}
         layer = Labels(labels, name=name, multiscale=False, visible=image.on_screen, **options)
-        self.insert(layer, self._project.layers_of(image))
+        if self._shelf.holds(image):
+            self._shelf.put(layer)
+        else:
+            self.insert(layer, self._project.layers_of(image))
         self._project.paint += (paint := PaintItem(layer, image),)
         return paint
 
@@ -150,6 +173,22 @@ class View:
             self.select(active)
         self._scrolled_away = False
 
+    def _fetch(self, image: ImageItem) -> None:
+        layers, was_shelved = self._viewer.layers, self._shelf.holds(image)
+        for layer in self._shelf.fetch(image):
+            self.add(layer)
+        for paint in self._project.paint_of(image) if was_shelved else ():
+            if layers.index(paint.layer) < max(map(layers.index, image.channels)):
+                layers.move(layers.index(paint.layer), len(layers))
+
+    def _is_wanted(self, image: ImageItem, kind: Output) -> bool:
+        """The part in view stands in for the objects of a large image."""
+        shown = self._project.shown
+        in_part = Output.PART in shown and image.part is not None
+        if kind in (Output.SEGMENTS, Output.PART):
+            return Output.SEGMENTS in shown and in_part == (kind is Output.PART)
+        return kind in shown
+
     def _bring_to_front(self, image: ImageItem) -> None:
         viewer, project = self._viewer, self._project
         area = in_world(viewer, image.grid)
@@ -164,7 +203,7 @@ class View:
             wanted[layer] = layer.visible or all_off or layer in self._hidden
             self._hidden.discard(layer)
         wanted |= {paint.layer: True for paint in project.paint_of(image)}
-        wanted |= {layer: kind in project.shown for kind, layer in image.outputs.items()}
+        wanted |= {layer: self._is_wanted(image, kind) for kind, layer in image.outputs.items()}
         for layer, visible in wanted.items():
             _set_visible(layer, visible)
 

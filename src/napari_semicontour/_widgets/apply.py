@@ -6,9 +6,12 @@ from napari.components import ViewerModel
 
 from napari_semicontour._actions.segmenting import apply_model
 from napari_semicontour._controller import Controller
+from napari_semicontour._widgets.batch import BatchPanel
+from napari_semicontour._widgets.checking import CheckingPanel
 from napari_semicontour._widgets.dock import Dock
-from napari_semicontour._widgets.export import BatchPanel, ExportPanel
+from napari_semicontour._widgets.export import ExportPanel
 from napari_semicontour._widgets.images import ImagesPanel
+from napari_semicontour._widgets.leaving import save_project
 from napari_semicontour._widgets.panel import Panel, Text
 from napari_semicontour._widgets.project import ask_to_load_model
 from napari_semicontour._widgets.proofreading import ProofreadingPanel
@@ -19,10 +22,11 @@ from napari_semicontour._widgets.run import RunPanel
 class ModelPanel(Panel):
     def __init__(self, controller: Controller) -> None:
         super().__init__(controller)
-        self.name = Text()
+        self.name = Text(lines=1)
         tip = "Or drop a model file on the window."
         self.load = self.button("Load a model…", tip, partial(ask_to_load_model, self))
         self.row(self.name, self.load, grow=self.name)
+        self.keys["Ctrl+S"] = partial(self.do, save_project, self, controller)
 
     def refresh(self) -> None:
         project = self.project
@@ -40,6 +44,7 @@ class ApplyWidget(Dock):
         self.run = self.add(partial(RunPanel, text="Apply", tip=tip, action=apply_model))
         self.results = self.add(ResultsPanel)
         self.proofreading = self.add(ProofreadingPanel, "Proofread")
+        self.checking = self.add(CheckingPanel, "Check a sample")
         self.export = self.add(ExportPanel, "Measure and export")
         self.batch = self.add(BatchPanel, "Batch")
         self.refresh()

@@ -38,5 +38,18 @@ def folder(parent: QWidget, title: str) -> Path | None:
 
 def may_replace(parent: QWidget, paths: list[Path]) -> bool:
     more = f" and {len(paths) - 1} more" if len(paths) > 1 else ""
-    question = f"<qt>Replace {escape(paths[0].name)}{more}?</qt>"
-    return QMessageBox.question(parent, "SemiContour", question) == QMessageBox.StandardButton.Yes
+    return agrees(parent, f"Replace {paths[0].name}{more}?")
+
+
+def agrees(parent: QWidget, question: str) -> bool:
+    answer = QMessageBox.question(parent, "SemiContour", f"<qt>{escape(question)}</qt>")
+    return answer == QMessageBox.StandardButton.Yes
+
+
+def save_first(parent: QWidget) -> bool | None:
+    """Ask whether to save the project before it is closed."""
+    button = QMessageBox.StandardButton
+    question = "The project has changes that are not saved. Save it first?"
+    choices = button.Save | button.Discard | button.Cancel
+    answer = QMessageBox.question(parent, "SemiContour", question, choices, button.Save)
+    return {button.Save: True, button.Discard: False}.get(answer)

@@ -19,13 +19,17 @@ def image_menu(panel: Panel, image: ImageItem) -> QMenu:
     menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     _add_paint_items(panel, menu, image)
     _offer(panel, menu, "Leave this image out", partial(_toggle_left_out, image), image.left_out)
+    if panel.project.model is not None:
+        own = image.threshold is not None
+        toggle = partial(panel.project.set_own_cut, image, not own)
+        _offer(panel, menu, "This image has a cut of its own", toggle, own)
     menu.addSeparator()
     _add_channel_items(panel, menu, image)
     return menu
 
 
 def _add_paint_items(panel: Panel, menu: QMenu, image: ImageItem) -> None:
-    for paint in panel.project.paint:
+    for paint in (x for x in panel.project.paint if x.layer not in panel.project.shelved):
         own = paint.image is image
         give = partial(paint.give_to, None if own else image)
         _offer(panel, menu, f"Paint: {paint.layer.name}", give, own)

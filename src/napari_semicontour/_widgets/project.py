@@ -1,9 +1,10 @@
-"""The Open and Save menus, and the offers to recover paint and to find missing images."""
+"""The Open and Save menus, and the offers to recover work and to find missing images."""
 
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+from qtpy.QtCore import Qt
 from qtpy.QtWidgets import QMenu, QPushButton
 
 from napari_semicontour._actions.files import import_paint, open_images
@@ -11,9 +12,10 @@ from napari_semicontour._actions.opening import open_project, relink
 from napari_semicontour._actions.recovery import recoverable
 from napari_semicontour._actions.training import load_model, save_model
 from napari_semicontour._controller import Controller
-from napari_semicontour._names import MODEL_SUFFIX, PROJECT_SUFFIX
+from napari_semicontour._names import MODEL_SUFFIX
 from napari_semicontour._widgets import dialogs
-from napari_semicontour._widgets.panel import Panel, Text
+from napari_semicontour._widgets.leaving import leave_project, save_project
+from napari_semicontour._widgets.panel import Panel, Text, key_name, plain_tip
 
 
 class ProjectPanel(Panel):
@@ -21,6 +23,7 @@ class ProjectPanel(Panel):
         super().__init__(controller)
         self.open_menu = self._menu(
             {
+                "New project": self._new_project,
                 "Folder of images…": self._open_folder,
                 "Images…": self._open_images,
                 "Masks, ROIs or annotations, as paint…": self._import_paint,
@@ -28,32 +31,41 @@ class ProjectPanel(Panel):
                 "Model…": partial(ask_to_load_model, self),
             }
         )
-        self._copies = QMenu("Recovered paint", self)
+        self._copies = QMenu("Recovered work", self)
         self.open_menu.addMenu(self._copies)
         self.open_menu.aboutToShow.connect(self._list_copies)
+        save = partial(save_project, self, controller)
+        self.keys["Ctrl+S"] = partial(self.do, save)
         self.save_menu = self._menu(
             {
-                "Project": self._save_project,
-                "Project as…": partial(self._save_project, ask=True),
+                "Project": save,
+                "Project as…": partial(save, ask=True),
                 "Model…": self._save_model,
             }
         )
         buttons = QPushButton("Open…"), QPushButton("Save…")
         for button, menu in zip(buttons, (self.open_menu, self.save_menu), strict=True):
             button.setMenu(menu)
+            button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        buttons[0].setToolTip(plain_tip("Open images, paint, a project or a model; or start anew."))
+        buttons[1].setToolTip(
+            plain_tip(f"Save the project (Key: {key_name('Ctrl+S')}) or the model.")
+        )
         self.row(*buttons)
 
         self._offer = Text()
-        self.recover = self.button("Recover", "Open that paint.", self._recover)
+        self.recover = self.button(
+            "Recover", "Open it, with its settings and model.", self._recover
+        )
         self._later = self.button("Not now", "It stays under Open.", controller.recovery.decline)
-        self.row(self._offer, self.recover, self._later, grow=self._offer)
+        self.message_row(self._offer, self.recover, self._later, grow=self._offer)
         self.missing = Text()
         self.locate = self.button("Find…", "Point to the first; the rest follow.", self._find)
-        self.row(self.missing, self.locate, grow=self.missing)
+        self.message_row(self.missing, self.locate, grow=self.missing)
 
     def refresh(self) -> None:
         offered = self.controller.recovery.offered
-        self._offer.say(f"Unsaved paint from {_when(offered)}" if offered else "", warning=True)
+        self._offer.say(f"Unsaved work from {_when(offered)}" if offered else "", warning=True)
         self.recover.setVisible(offered is not None)
         self._later.setVisible(offered is not None)
         firsts = [image.channels[0] for image in self.project.missing]
@@ -100,13 +112,8 @@ class ProjectPanel(Panel):
         if path := dialogs.file_to_open(self, f"Find {self.project.missing[0].channels[0].name}"):
             relink(self.workspace, path)
 
-    def _save_project(self, *, ask: bool = False) -> None:
-        path = self.project.path
-        if ask or path is None:
-            suggestion = path or Path(f"cells{PROJECT_SUFFIX}")
-            path = dialogs.file_to_save(self, "Save the project", dialogs.PROJECTS, suggestion)
-        if path is not None:
-            self.controller.recovery.save_project(path)
+    def _new_project(self) -> None:
+        leave_project(self, self.controller, self.controller.new_project)
 
     def _save_model(self) -> None:
         self.project.need_model()

@@ -5,8 +5,11 @@ from functools import partial
 from qtpy.QtWidgets import QLabel, QSpinBox
 
 from napari_semicontour._controller import Controller
-from napari_semicontour._tools.proofreading import Tool, corrections_into_paint
-from napari_semicontour._widgets.panel import Panel, Text, plain_tip, silently
+from napari_semicontour._tools.gestures import Tool
+from napari_semicontour._tools.strokes import corrections_into_paint
+from napari_semicontour._widgets.panel import Panel, key_name, plain_tip, silently
+
+KEYS = {Tool.MERGE: "J", Tool.SPLIT: "S", Tool.DELETE: "D", Tool.ADD: "A", Tool.ACCEPT: "K"}
 
 
 class ProofreadingPanel(Panel):
@@ -15,23 +18,28 @@ class ProofreadingPanel(Panel):
         reader, change = controller.proofreader, self.project.change_cut
         self.tools = {
             tool: self.button(
-                tool.name.capitalize(), tool.value, partial(self._pick, tool), toggle=True
+                tool.name.capitalize(), tool.value, partial(self._pick, tool), toggle=True, key=key
             )
-            for tool in Tool
+            for tool, key in KEYS.items()
         }
-        self.undo = self.button("Undo", "Take back this image's last correction.", reader.undo)
-        self.hint = Text()
-        self.row(*self.tools.values(), self.undo)
-        self.row(self.hint)
-        tip = "Outline the merged and split objects, and mark the deleted ones as background."
+        tip = f"Take back this image's last correction. (Key: {key_name('Ctrl+Z')})"
+        self.undo = self.button("Undo", tip, reader.undo)
+        buttons = [*self.tools.values(), self.undo]
+        self.row(*buttons[:3])
+        self.row(*buttons[3:])
+        tip = "Outline the corrected objects, and mark the deleted ones as background."
         self.into_paint = self.button(
             "Turn corrections into paint", tip, partial(corrections_into_paint, self.workspace)
         )
         self.row(self.into_paint)
+        tip = "The slider then moves this image alone, and the others leave it as it is."
+        self.own_cut = self.checkbox("This image has a cut of its own", tip, self._own_cut)
+        self.row(self.own_cut)
 
         self.min_size = QSpinBox()
         self.min_size.setRange(0, 10**9)
         self.min_size.setSingleStep(10)
+        self.min_size.setKeyboardTracking(False)
         self.min_size.setSuffix(" pixels")
         self.min_size.setToolTip(plain_tip("Smaller objects become background."))
         self.min_size.valueChanged.connect(lambda size: self.do(change, min_size=size))
@@ -46,14 +54,19 @@ class ProofreadingPanel(Panel):
         project = self.project
         for tool, button in self.tools.items():
             button.setChecked(tool == self.controller.proofreader.tool)
-        self.hint.say(self.controller.proofreader.hint)
-        self.undo.setEnabled(bool(project.current and project.current.edits))
+        self.own_cut.setEnabled(bool(project.current and project.model))
+        self.undo.setEnabled(self.controller.proofreader.can_undo)
         self.into_paint.setEnabled(any(image.edits for image in project.images))
-        with silently(self.min_size, self.drop_edge, self.link):
+        with silently(self.min_size, self.drop_edge, self.link, self.own_cut):
+            image = project.current
+            self.own_cut.setChecked(image is not None and image.threshold is not None)
             if self.min_size.value() != project.cut.min_size:
                 self.min_size.setValue(project.cut.min_size)
             self.drop_edge.setChecked(project.cut.drop_edge)
             self.link.setChecked(project.cut.link)
+
+    def _own_cut(self, own: bool) -> None:
+        self.project.set_own_cut(self.project.need_current(), own)
 
     def _pick(self, tool: Tool) -> None:
         reader = self.controller.proofreader

@@ -1,4 +1,4 @@
-"""The main button, with progress, Cancel and the latest message."""
+"""The main button, with progress, Cancel, the latest message and the warnings."""
 
 from collections.abc import Callable
 from functools import partial
@@ -7,6 +7,7 @@ from qtpy.QtCore import Slot
 from qtpy.QtWidgets import QProgressBar
 
 from napari_semicontour._controller import Controller
+from napari_semicontour._model import notices
 from napari_semicontour._widgets.panel import Panel, Text
 from napari_semicontour._workspace import Workspace
 
@@ -16,15 +17,16 @@ class RunPanel(Panel):
         self, controller: Controller, text: str, tip: str, action: Callable[[Workspace], object]
     ) -> None:
         super().__init__(controller)
-        self.start = self.button(text, tip, partial(action, self.workspace))
+        self.start = self.button(text, tip, partial(action, self.workspace), key="Ctrl+Return")
         self.start.setObjectName("main")
         tip = "Stop. Earlier results and paint stay."
         self.cancel = self.button("Cancel", tip, controller.cancel)
         self.bar = QProgressBar()
-        self.message = Text(lines=2)
-        self.row(self.start, self.bar, self.cancel, grow=self.bar)
-        self.row(self.message)
-        self.start.setMinimumWidth(70)
+        self.message, self.warnings, self.remarks, self.hints = (Text() for _ in range(4))
+        self.row(self.start)
+        self.message_row(self.bar, self.cancel, grow=self.bar)
+        for text_row in (self.message, self.warnings, self.remarks, self.hints):
+            self.message_row(text_row)
         controller.progressed.connect(self._show_progress)
 
     def refresh(self) -> None:
@@ -33,9 +35,10 @@ class RunPanel(Panel):
         self.bar.setVisible(self.working)
         text, failed = self.project.message
         if failed or not self.working:
-            caveats = self._caveats()
-            parts = [text, *caveats] if failed else [*caveats, text]
-            self.message.say(" ".join(parts).strip(), warning=failed or bool(caveats))
+            self.message.say(text or self.controller.proofreader.hint, warning=failed)
+        self.warnings.say("" if self.working else "\n".join(self._warnings()), warning=True)
+        self.hints.say("" if self.working else "\n".join(notices.hints(self.project)), warning=True)
+        self.remarks.say("\n".join(notices.remarks(self.project)))
         self._show_progress()
 
     @Slot()
@@ -50,13 +53,7 @@ class RunPanel(Panel):
         if not self.project.message.failed:
             self.message.say(f"{job.stage[:1].upper()}{job.stage[1:]}…")
 
-    def _caveats(self) -> list[str]:
-        """What must be said for as long as it holds, whatever the latest message is."""
-        caveats = [
-            f"“{image.name}” shows only a first result, as training did not finish."
-            for image in self.project.images
-            if image.result and image.result.first and not self.working
-        ]
-        if self.workspace.outdated.needs_training() and not self.project.message.failed:
-            caveats.append("The results are out of date: paint, settings, image or model changed.")
-        return caveats
+    def _warnings(self) -> list[str]:
+        stale = self.workspace.outdated.needs_training()
+        first = ["The results are out of date: paint, settings, image or model changed."] * stale
+        return [*first, *notices.warnings(self.project)]

@@ -5,8 +5,10 @@ from functools import partial
 from napari.components import ViewerModel
 
 from napari_semicontour._actions.training import train
+from napari_semicontour._widgets.batch import BatchPanel
+from napari_semicontour._widgets.checking import CheckingPanel
 from napari_semicontour._widgets.dock import Dock
-from napari_semicontour._widgets.export import BatchPanel, ExportPanel
+from napari_semicontour._widgets.export import ExportPanel
 from napari_semicontour._widgets.images import ImagesPanel
 from napari_semicontour._widgets.painting import PaintingPanel
 from napari_semicontour._widgets.project import ProjectPanel
@@ -28,6 +30,7 @@ class TrainWidget(Dock):
         self.results = self.add(ResultsPanel)
         self.report = self.add(ReportPanel, "What it understood")
         self.proofreading = self.add(ProofreadingPanel, "Proofread")
+        self.checking = self.add(CheckingPanel, "Check a sample")
         self.export = self.add(ExportPanel, "Measure and export")
         self.batch = self.add(BatchPanel, "Batch")
         self.settings = self.add(SettingsPanel, "Settings")

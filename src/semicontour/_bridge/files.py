@@ -1,7 +1,7 @@
 """Layers as sources, and files: listing them, matching layers to them, and tables of objects."""
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Final, Literal, NamedTuple
@@ -226,14 +226,3 @@ def write_results(
     return results.write_results(
         paths, [*images], model=model.model_ if model else None, check=check
     )
-
-
-def write_objects(path: Path, tables: Sequence[tuple[str, Mapping[str, Any], "Source"]]) -> int:
-    """Write each image's name, measurements and unit to one CSV table. Return its length."""
-    named = []
-    for name, table, source in tables:
-        columns = _files.with_unit(table, getattr(source, "geometry", None))
-        named.append({"image": [name] * len(table["label"]), **columns})
-    joined = _files.join_tables(named)
-    _files.write_table(path, joined)
-    return len(joined["label"])
