@@ -1,8 +1,9 @@
 """Make the pictures in docs/images from the bundled sample, in a real window.
 
-xvfb-run -a -s "-screen 0 1366x768x24" python docs/make_pictures.py
+xvfb-run -a -s "-screen 0 1366x768x24" python docs/make_pictures.py [PRESET]
 """
 
+import sys
 import tempfile
 from pathlib import Path
 from unittest.mock import patch
@@ -35,6 +36,7 @@ def main() -> None:
     viewer = open_demo()
     viewer.window.resize(1366, 768)
     widget = next(iter(viewer.window.dock_widgets.values()))
+    widget.settings.form["preset"].value = sys.argv[1] if sys.argv[1:] else "default"
 
     def settle() -> None:
         QTest.qWait(300)
@@ -72,10 +74,8 @@ def main() -> None:
     click(widget.painting.preview, widget.run.start)
     viewer.reset_view()
     save("window", window())
-    save("understood", panel("What it understood"))
 
     widget.images.list.setCurrentItem(widget.images.list.topLevelItem(3))
-    click(widget.results.boxes["contours"])
     cuts = []
     automatic = widget.results.slider.value()
     for share in (0.4, 1, 1.4):
@@ -84,6 +84,9 @@ def main() -> None:
     save("slider", side_by_side(*cuts))
     click(widget.results.reset, widget.proofreading.tools[Tool.SPLIT])
     save("proofread", panel("Proofread"))
+    click(widget.proofreading.tools[Tool.SPLIT], widget.export.coloured)
+    widget.export.histogram.dragged.emit(1500.0, None)
+    save("measure", panel("Measure and export"))
     viewer.close()
 
 
