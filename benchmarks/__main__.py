@@ -27,6 +27,8 @@ TABLES = {  # name: module, function, help
     "cross": ("photographs", "cross", "labelled on BSDS500 or NYU, the other unlabeled"),
     "speed": ("speed", "table", "time and memory beside the peers"),
     "large": ("large", "table", "a large image from OME-Zarr to OME-Zarr"),
+    "volumes": ("volumes", "table", "the volume tasks beside a 3-D pixel forest"),
+    "blocks": ("volumes", "blocks", "a large volume from OME-Zarr to OME-Zarr"),
 }
 
 

@@ -72,19 +72,24 @@ def _predict_mirrored(field: np.ndarray, side: int, folder: Path) -> tuple[float
     with create_zarr(path, (side, side), field.dtype) as array:
         for top in range(0, side, 1024):
             array[top : top + 1024] = field[np.ix_(source[top : top + 1024], source)]
-    command = ["-m", "semicontour", "predict", folder / "model.semicontour", path, "--out", folder]
+    seconds, peak = run_predict(folder / "model.semicontour", path)
+    objects = open_image(folder / f"{side}_segments.ome.zarr")
+    count = max(int(objects[top : top + 1024].max()) for top in range(0, side, 1024))
+    return seconds, peak, count
+
+
+def run_predict(model: Path, image: Path) -> tuple[float, float]:
+    """Return the seconds and the peak gigabytes of the command, which writes beside `image`."""
+    command = ["-m", "semicontour", "predict", model, image, "--out", image.parent, "--overwrite"]
     start, peak = time.perf_counter(), 0
-    process = psutil.Popen([sys.executable, *command, "--overwrite"], stdout=sys.stderr)
+    process = psutil.Popen([sys.executable, *command], stdout=sys.stderr)
     while process.poll() is None:
         with suppress(psutil.NoSuchProcess):
             peak = max(peak, process.memory_info().rss)
         time.sleep(0.01)
-    seconds = time.perf_counter() - start
     if process.returncode:
         raise subprocess.CalledProcessError(process.returncode, process.args)
-    objects = open_image(folder / f"{side}_segments.ome.zarr")
-    count = max(int(objects[top : top + 1024].max()) for top in range(0, side, 1024))
-    return seconds, peak / 1e9, count
+    return time.perf_counter() - start, peak / 1e9
 
 
 def _n_identical(first: np.ndarray, second: np.ndarray) -> int:

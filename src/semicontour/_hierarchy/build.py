@@ -25,11 +25,11 @@ from semicontour._model import Model
 from semicontour._workers import SERIAL, Workers
 
 NETWORK_CUT = 0.35  # the networks' default cut, which their gains make right for any kind of paint
-VOLUME_CUT = 0.4  # the same in volumes, where three directions leave fewer gaps in a contour
-VOLUME_BLUR = 0.03  # of the objects' diameter; the smoothing before 3-D basins are found
-# Sections miss an object's tips, so the crest of their contours lies inside its surface. Lowering
-# them by this share where there is an object moves it out, and gives the true volume.
-OUTWARDS = 0.55
+VOLUME_CUT = 0.41  # the same in volumes, where three directions leave fewer gaps in a contour
+VOLUME_BLUR = 0.02  # of the objects' diameter; the smoothing before 3-D basins are found
+# Sections miss an object's tips, so the crest of their contours lies inside its surface. Raising
+# them by this share where there is no object moves it out, and gives about the true volume.
+OUTWARDS = 0.9
 TINY = 9  # pixels across; smoothing would draw the outline of a smaller object inwards
 NETWORK_OBJECT = 0.63  # the least objectness of an object; their gains bring clear ones to 0.85
 
@@ -104,7 +104,7 @@ def build_graph_and_regions(
 def _volume_relief(
     maps: Maps, object_size: float, spacing: tuple[float, ...]
 ) -> NDArray[np.float32]:
-    relief = 1 - np.float32(OUTWARDS) * maps.objectness
+    relief = np.float32(1 + OUTWARDS) - np.float32(OUTWARDS) * maps.objectness
     relief *= maps.contours
     sigmas = np.divide(VOLUME_BLUR * object_size, spacing)
     return np.asarray(ndi.gaussian_filter(relief, sigmas, output=relief, truncate=2.5))

@@ -28,10 +28,11 @@ SHAPED_SPECK, SHAPED_STEP_WEIGHT = 0.2, 0.4  # the same for BY_SHAPE, where the 
 OWN_SIZE = 0.6  # in the size that a region should have, the size map's weight against the typical
 DIP_WEIGHT = 0.15  # of the dip in depth between two regions, as evidence beside the contour
 CORE_DEPTH, CORE_POWER = 0.4, 0.3  # a shallower region is only the rim of an object
-# In a volume, fibres that run side by side hug each other, and the size map knows only sections.
-# So neither counts there, and the dip counts more.
-VOLUME_DIP_WEIGHT = 0.3
 LEAST_DEPTH = 0.02  # keeps the dip finite
+# In a volume, fibres hug each other and are shallow all along, and the size map knows only
+# sections. So none of these counts there, and the dip counts more.
+VOLUME_DIP_WEIGHT = 0.3
+VOLUME_SPECK_POWER = 0.4  # by its diameter, a speck then counts as in a plane
 
 
 class Rule(NamedTuple):
@@ -84,7 +85,7 @@ def border_strength(
     if rule.kind == BY_SIZE:
         speck, bonus = SPECK * ball(rule.object_size, rule.ndim), STEP_WEIGHT * step
     else:
-        own, dip_weight = (OWN_SIZE, DIP_WEIGHT) if rule.ndim == 2 else (0.0, VOLUME_DIP_WEIGHT)
+        own = OWN_SIZE if rule.ndim == 2 else 0.0
         size = 2 ** (own * regions[a, LOG_SIZE] / smaller) * rule.object_size ** (1 - own)
         speck, bonus = SHAPED_SPECK * ball(size, rule.ndim), SHAPED_STEP_WEIGHT * step**3
         depth = LEAST_DEPTH + min(
@@ -92,8 +93,13 @@ def border_strength(
             regions[b, DEPTH] / (regions[b, OBJECT] + 1e-6),
         )
         dip = max(0.0, 1 - borders[e, RIM_DEPTH] / borders[e, LENGTH] / depth)
-        mean = (mean + dip_weight * (dip - mean)) * min(1.0, depth / CORE_DEPTH) ** CORE_POWER
-    hug = borders[e, LENGTH] / np.sqrt(smaller) / USUAL_HUG if rule.ndim == 2 else 1.0
+        if rule.ndim == 2:
+            mean = (mean + DIP_WEIGHT * (dip - mean)) * min(1.0, depth / CORE_DEPTH) ** CORE_POWER
+        else:
+            mean += VOLUME_DIP_WEIGHT * (dip - mean)
+    if rule.ndim == 3:
+        return min(mean * (smaller / (smaller + speck)) ** VOLUME_SPECK_POWER + bonus, 1.0)
+    hug = borders[e, LENGTH] / np.sqrt(smaller) / USUAL_HUG
     return min(mean * (smaller / (smaller + speck)) ** SPECK_POWER * hug**-HUG_POWER + bonus, 1.0)
 
 

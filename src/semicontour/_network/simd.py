@@ -5,6 +5,7 @@ matrices this small. LLVM lowers these vectors to whatever the processor has. Ev
 one order, whatever the vectors' width.
 """
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -167,7 +168,7 @@ def matmul(a: Floats, b: Floats, out: Floats | None = None) -> Floats:
 
 def aligned_zeros(*shape: int) -> Floats:
     """Return zeros that start on a cache line, so that no vector straddles two."""
-    size, line = int(np.prod(shape)), 16
+    size, line = math.prod(shape), 16
     memory = np.zeros(size + line, np.float32)
     start = -(memory.ctypes.data // 4) % line
     return memory[start : start + size].reshape(shape)

@@ -72,6 +72,7 @@ def apply_network(network: Network, image: Floats, workers: Workers) -> Floats:
     if h % period(n_levels) or w % period(n_levels) or n_colours > N_PLANES:
         raise ValueError(f"The network does not fit an image of shape {image.shape}.")
     steps = zip(network.weights, network.biases, strict=False)
+    memories = [convolution.scratch(max(network.widths)) for _ in range(workers.n_threads)]
     maps, finer = feature_maps(1, h // 2, w // 2, FOLDED), []
     fold(np.ascontiguousarray(image), maps[0])
     for level in range(n_levels):
@@ -80,31 +81,34 @@ def apply_network(network: Network, image: Floats, workers: Workers) -> Floats:
             maps = feature_maps(1, h >> level + 1, w >> level + 1, maps.shape[3])
             layers.pool(finer[-1], maps)
         for _ in range(2):
-            maps = _convolve(maps, *next(steps), workers)
+            maps = _convolve(maps, *next(steps), memories, workers)
     for projection in network.projections[:-1]:
         skipped = finer.pop()
         layers.add_enlarged(_project(maps, projection), skipped, skipped)
-        maps = _convolve(skipped, *next(steps), workers)
+        maps = _convolve(skipped, *next(steps), memories, workers)
     logits = np.empty((N_PLANES, h, w), np.float32)
     unfold(_project(maps, network.projections[-1])[0], network.biases[-1], logits)
     return logits
 
 
-def _convolve(maps: Floats, weights: Floats, bias: Floats, workers: Workers) -> Floats:
+def _convolve(
+    maps: Floats, weights: Floats, bias: Floats, memories: list[Floats], workers: Workers
+) -> Floats:
+    """Each of the `memories` serves one band of rows."""
     h, w = maps.shape[1] - 2, maps.shape[2] - 2
-    out, widest = feature_maps(1, h, w, len(bias)), max(weights.shape[2:])
+    out, n = feature_maps(1, h, w, len(bias)), len(memories)
     transformed = aligned_zeros(convolution.POINTS * (weights[0, 0].size + LANES))
     convolution.transform_weights(weights, transformed)
 
-    def fill(rows: tuple[int, int]) -> None:
-        memory, across = convolution.scratch(widest), w // TILE
+    def fill(band: int) -> None:
+        rows = h // TILE * band // n, h // TILE * (band + 1) // n
+        memory, across = memories[band], w // TILE
         for row in range(*rows, ROWS_AT_ONCE):
             end = min(row + ROWS_AT_ONCE, rows[1])
             convolution.convolve(maps, transformed, out, row * across, end * across, memory)
             layers.activate_rows(out, bias, row * TILE, end * TILE)
 
-    n = workers.n_threads
-    workers.map(fill, pairwise(h // TILE * i // n for i in range(n + 1)))
+    workers.map(fill, range(n))
     return out
 
 

@@ -33,6 +33,7 @@ CUBE = 116  # working pixels; with its mirrored rim, a section then just fills t
 MOST_VOXELS = 2**24  # of a cube as it is read
 N_CANDIDATES = 6  # places for a cube, of which one is chosen by how much it shows
 SECTIONS_AN_AXIS = 5  # of each cube, which become examples
+GUESS_CUT = 0.36  # below the final cut, since what is once merged is never parted again
 N_FOR_GAINS = 24  # sections that set the heights of the maps
 
 
@@ -115,7 +116,7 @@ def _label_cube(
     found = predict_box(take_turns(detector), cube.colours, cube.spacing, cube.spacing, 1.0, SERIAL)
     maps = combine([found], confluent, np.ones(found.shape[1:], bool))
     graph, regions = build_graph_and_regions(maps, size, False, SERIAL, (1.0, 1.0, 1.0))
-    verdicts, examples = judge_basins(regions, VOLUME_CUT), []
+    verdicts, examples = judge_basins(regions, GUESS_CUT), []
     for (axis, place), tile in cube.tiles.items():
         at = min(int((place + 0.5) * cube.spacing[axis]), found.shape[axis + 1] - 1)
         contours, objectness = facing(found[:2], axis)[:, at]
