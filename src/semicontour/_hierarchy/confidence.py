@@ -7,7 +7,6 @@ from numpy.typing import NDArray
 
 from semicontour._hierarchy.graph import AREA, LENGTH, LOG_SIZE, OBJECT, STRENGTH, Graph
 from semicontour._hierarchy.hierarchy import Regions
-from semicontour._hierarchy.merging import ball
 
 
 class Evidence(NamedTuple):
@@ -23,9 +22,9 @@ class Evidence(NamedTuple):
 # A logistic regression on whether an object matched the truth, over the microscopy tasks.
 WEIGHTS = Evidence(formed=-2.3, merged=4.2, outline=4.5, misfit=-1.8, leftover=-2.3)
 INTERCEPT = -3.3
-# The same over the volume tasks.
-VOLUME_WEIGHTS = Evidence(formed=-2.3, merged=4.2, outline=4.5, misfit=-1.8, leftover=-2.3)
-VOLUME_INTERCEPT = -3.3
+# The same over the volume tasks, also with thicker sections. The last two tell nothing there.
+VOLUME_WEIGHTS = Evidence(formed=-1.9, merged=12.8, outline=12.3, misfit=0, leftover=0)
+VOLUME_INTERCEPT = -13.6
 LEAST_JUDGED = 0.05  # of a typical object's area; whether a smaller one is right is anyone's guess
 
 
@@ -49,8 +48,7 @@ def gather_evidence(
         for column in (LENGTH, STRENGTH)
     )
     formed, merged = regions.lifetimes()
-    ndim = regions.basins.ndim
-    size = np.log2(sums[AREA] / ball(1.0, ndim)) / ndim
+    size = np.log2(4 / np.pi * sums[AREA]) / 2
     return Evidence(
         formed[objects],
         merged[objects],

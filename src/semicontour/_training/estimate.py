@@ -17,6 +17,7 @@ from semicontour._workers import Workers
 N_TILES = 24
 PAINT_PIXELS = 500_000  # working pixels that are checked against the outlines
 USUAL_ERROR = 0.07  # of the estimate, on a task that its weights were not fitted to
+VOLUME_ERROR = 0.11  # the same for volumes
 COVERAGE = 1.64  # standard errors to either side, for nine cases in ten
 PAINT_SLACK = 0.15  # by which new objects can do better than the outlined ones
 
@@ -44,9 +45,16 @@ def assess_tiles(
 
 
 def estimate_quality(
-    detector: Detector, parts: Sequence[Assessment], painted: TrainingSet, workers: Workers
+    detector: Detector,
+    parts: Sequence[Assessment],
+    painted: TrainingSet,
+    error: float,
+    workers: Workers,
 ) -> Estimate:
-    """Sum up `parts` of the folder, which are a fair sample of it as outlines are not."""
+    """Sum up `parts` of the folder, which are a fair sample of it as outlines are not.
+
+    `error` is by how much such an estimate is usually off.
+    """
     whole, found = add_up(parts), _outlines_found(detector, painted, workers)
     empty = sum(not part.n_objects for part in parts) / max(len(parts), 1)
     if whole.confidence is None or whole.n_judged < FEWEST_OBJECTS:
@@ -56,7 +64,7 @@ def estimate_quality(
     scatter = (
         sum((p.n_right - whole.confidence * p.n_judged) ** 2 for p in parts) / whole.n_judged**2
     )
-    margin = COVERAGE * (USUAL_ERROR**2 + scatter + quality * (1 - quality) / whole.n_judged) ** 0.5
+    margin = COVERAGE * (error**2 + scatter + quality * (1 - quality) / whole.n_judged) ** 0.5
     return Estimate(quality, (max(quality - margin, 0.0), min(quality + margin, 1.0)), found, empty)
 
 

@@ -12,7 +12,7 @@ from semicontour._inputs import Job
 from semicontour._model import Detector, Model
 from semicontour._training.augment import palette
 from semicontour._training.cubes import Cubes
-from semicontour._training.estimate import Estimate, estimate_quality
+from semicontour._training.estimate import USUAL_ERROR, VOLUME_ERROR, Estimate, estimate_quality
 from semicontour._training.folds import deal_folds
 from semicontour._training.forests import grow_cascade
 from semicontour._training.held_out import calibrate
@@ -121,8 +121,9 @@ def _learn_with_networks(
     workers.stage("Estimating the quality", 1)
     painted = training.painted._replace(object_size=size) if painted.size_is_guessed else painted
     parts = others.assess(training.detector, training.tiles, painted)
-    estimate = estimate_quality(training.detector, parts, painted, workers)
-    return Learned(painted, training.detector, VOLUME_CUT if in_volumes else NETWORK_CUT, estimate)
+    cut, error = (VOLUME_CUT, VOLUME_ERROR) if in_volumes else (NETWORK_CUT, USUAL_ERROR)
+    estimate = estimate_quality(training.detector, parts, painted, error, workers)
+    return Learned(painted, training.detector, cut, estimate)
 
 
 def _learn_with_forests(
