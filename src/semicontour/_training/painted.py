@@ -26,9 +26,9 @@ from semicontour._workers import Workers
 
 RING = 2.5  # working pixels beside a contour, in which there is no second one
 MOST_ENLARGED = 3.0  # more costs time, and shows the networks nothing new
-# A volume costs by the cube of its scale, so it is enlarged less, unless its objects' sections
-# would have fewer working pixels across than the second number.
-MOST_ENLARGED_VOLUME, LEAST_SECTION = 1.4, 15.0
+# A volume costs by the cube of its scale, so it is shrunk sooner and enlarged less.
+MOST_ENLARGED_VOLUME = 1.4
+LEAST_SECTION, LARGEST_SECTION = 15.0, 32.0  # working pixels across the typical object's section
 SMALL_OBJECTS, LEAST_SMALL = 10, 9.0  # this percentile of the objects keeps so many working pixels
 LEAST_WIDTH = 12.0  # working pixels; in a narrower filament the two borders run together
 OTHER_MAGNIFICATION = 2.5  # an image whose outlines differ by more from the usual gets its own
@@ -82,6 +82,8 @@ def read_training_set(
     size = float(np.clip(np.median(sizes), 1, MAX_OBJECT_SIZE))
     thin = np.concatenate(workers.map(thinness, [sheet.reading.objects for sheet in sheets]))
     width = size * float(np.median(thin)) if len(thin) and not object_size else size
+    if isinstance(job, VolumeJob):
+        recipe = replace(recipe, working_sizes=(recipe.working_sizes[0], LARGEST_SECTION))
     scale = working_scale(size, float(np.percentile(sizes, SMALL_OBJECTS)), width, recipe)
     if isinstance(job, VolumeJob):
         scale = min(scale, max(MOST_ENLARGED_VOLUME, LEAST_SECTION / size))
