@@ -6,6 +6,7 @@ the ``painted`` and the ``scored`` volumes and gives the ``voxel``.
 
 import json
 import math
+import os
 import tempfile
 import time
 from collections.abc import Sequence
@@ -152,8 +153,10 @@ def blocks(options: Options) -> str:
             with create_zarr(path, shape, volume.dtype) as array:
                 for i, source in enumerate(z):
                     array[i] = volume[source][np.ix_(y, x)]
+            before = os.times().children_user + os.times().children_system
             seconds, peak = run_predict(saved, path)
-            pace = seconds / math.prod(shape) * 1e6
+            work = os.times().children_user + os.times().children_system - before
+            pace = work / math.prod(shape) * 1e6
             rows.append(
                 [" x ".join(map(str, shape)), f"{peak:.2f} GB", f"{seconds:.0f} s", f"{pace:.2f} s"]
             )
@@ -163,7 +166,7 @@ def blocks(options: Options) -> str:
         )
     return markdown.table(
         "Large volumes",
-        ["Volume", "Peak memory", "Time", "For a million voxels"],
+        ["Volume", "Peak memory", "Time", "Processor time for a million voxels"],
         rows,
         f"`semicontour predict` on a volume of {task.name}, mirrored again and again; starting, "
         "reading and writing included. The smaller one's objects agree with those that it gives "
