@@ -12,9 +12,10 @@ import pytest
 from distributed import Client, LocalCluster
 from numpy.testing import assert_array_equal
 
+from semicontour import SemiContour
 from semicontour._cli import main
 from semicontour._files import open_image, write_image
-from semicontour._large import predict_files
+from semicontour._large import blocks, predict_files
 from semicontour._large.runner import ClusterLostError, Runner
 
 
@@ -41,6 +42,17 @@ def test_a_lazy_result_computes_on_a_cluster(
     image = da.from_array(make_cells((100, 120)).image, 50)
     objects = cells_model.predict(client.persist(image) if persisted else image)
     assert_array_equal(client.compute(objects).result(100), cells_model.predict(image).compute())
+
+
+def test_the_blocks_of_a_volume_compute_on_a_cluster(client, make_volume, monkeypatch):
+    balls = make_volume((10, 40, 80))
+    model = SemiContour(preset="preview", ndim=3, voxel_size=(2, 1, 1), random_state=0)
+    model.fit([balls.image], [balls.paint], complete=True)
+    monkeypatch.setattr(blocks, "BLOCK_VOXELS", 25_000)
+    objects = model.predict(da.from_array(balls.image, 20))
+    assert objects.npartitions > 1
+    assert_array_equal(there := client.compute(objects).result(100), objects.compute())
+    assert there.max() >= 8
 
 
 def test_a_worker_killed_halfway_changes_nothing(

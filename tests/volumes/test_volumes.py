@@ -2,6 +2,7 @@
 
 import csv
 from copy import copy
+from pathlib import Path
 
 import dask.array as da
 import numpy as np
@@ -11,7 +12,7 @@ from numpy.testing import assert_array_equal
 from scipy import ndimage as ndi
 from skimage.segmentation import find_boundaries
 
-from semicontour import InputError, SemiContour, open_image
+from semicontour import InputError, SemiContour, export, open_image
 from semicontour._cli import main
 from semicontour._large import blocks
 
@@ -70,6 +71,16 @@ def test_a_saved_model_gives_the_same_on_any_number_of_threads(volume_model, oth
     assert_array_equal(loaded.predict(other.image), tree.cut())
 
 
+def test_a_stored_model_predicts_what_it_did():
+    """Never remake these files: the archive holds a volume, and what the model then gave."""
+    stored = Path(__file__).with_name("version-3-volume.semicontour")
+    with np.load(stored.with_suffix(".npz")) as then:
+        tree = SemiContour.load(stored).hierarchy(then["image"])
+        assert np.abs(tree.contours - then["contours"]).max() < 0.002
+        assert then["objects"].max() >= 4
+        assert np.mean(tree.cut() == then["objects"]) > 0.999
+
+
 def test_a_film_of_volumes_numbers_its_objects_through(volume_model, make_volume):
     image = make_volume((10, 40, 40)).image
     first, second = volume_model.predict(np.stack([image, image]))
@@ -86,11 +97,12 @@ def test_thick_sections_and_the_voxel_size_of_a_file(volume_model, make_volume, 
     assert_array_equal(np.unique(objects), np.arange(objects.max() + 1))
 
 
-def test_blocks_leave_no_seams(volume_model, other, tree, monkeypatch):
+def test_blocks_leave_no_seams(volume_model, other, tree, monkeypatch, tmp_path):
     monkeypatch.setattr(blocks, "BLOCK_VOXELS", 45_000)
     objects = volume_model.predict(da.from_array(other.image, 16))
     assert objects.npartitions >= 4
-    assert f1(objects.compute(), tree.cut()) == 1
+    export(tmp_path / "objects.ome.zarr", objects)
+    assert f1(np.asarray(open_image(tmp_path / "objects.ome.zarr")), tree.cut()) == 1
 
 
 def test_side_paint_with_two_channels(make_volume):
@@ -106,6 +118,7 @@ def test_side_paint_with_two_channels(make_volume):
     model.fit([image], [paint], complete=True)
     assert [name for name, _ in model.report_.paint] == ["images[0], y = 29", "images[0], x = 9"]
     assert f1(model.predict(image), balls.truth) > 0.8
+    assert model.report_.object_size == pytest.approx(14, abs=2)
 
 
 @pytest.mark.parametrize(

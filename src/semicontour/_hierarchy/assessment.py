@@ -8,7 +8,7 @@ BELOW_THE_FOLDER = 0.15  # an image this far below the estimated quality stands 
 NO_OBJECTS = "no objects were found"
 UNLIKE = "it is unlike the painted images"
 OVERRULED = "its file states another voxel size than the one that was given"
-UNSURE = "many of its objects are doubtful"
+UNSURE = "many objects are doubtful"
 
 
 class Assessment(NamedTuple):

@@ -73,6 +73,8 @@ def read_training_set(
 
     stated = sorted(filter(None, map(pixel_size_of, planes.values())))
     pixel_size = stated[len(stated) // 2] if stated else None
+    if isinstance(job, VolumeJob) and object_size and pixel_size:
+        object_size /= pixel_size  # from the volume's pixels to the sections'
     factors = _magnifications(job.painted, sheets, pixel_size, recipe.networks is not None)
     sizes = np.concatenate([s.diameters / f for s, f in zip(sheets, factors, strict=True)])
     scribbled = 2 * sum(sheet.reading.counts.objects for sheet in sheets) <= len(sizes)
@@ -108,7 +110,7 @@ def read_training_set(
         c.objects + max(c.dabs, c.open_strokes) / SCRIBBLES_AN_OBJECT for c in counts.values()
     )
     confluent = workers.run(lambda: _is_confluent(sheets))
-    if isinstance(job, VolumeJob) and pixel_size:  # from the sections' pixels to the volume's
+    if isinstance(job, VolumeJob) and pixel_size:  # and back
         size, scale, pixel_size = size * pixel_size, scale / pixel_size, job.pixel_size
     return TrainingSet(
         examples, mixing, worth, size, scale, confluent, pixel_size, scribbled, guessed

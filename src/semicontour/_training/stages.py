@@ -66,6 +66,8 @@ def train(
         learned = _learn_with_forests(painted, folder, recipe, rng, workers)
 
     painted, detector, threshold, estimate = learned
+    if isinstance(job, VolumeJob) and not recipe.networks:
+        estimate = Estimate(None)  # held-out outlines tell of sections, and not of 3-D objects
     return Model(
         layout=job.layout,
         mixing=painted.mixing,

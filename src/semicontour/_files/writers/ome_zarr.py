@@ -35,7 +35,8 @@ def write_zarr(path: Path, array: Any, geometry: Geometry, labels: bool) -> None
 
         # Tasks must not share a stored chunk, so their sides are multiples of it.
         sides = getattr(array, "chunksize", (4 * CHUNK, 4 * CHUNK))[-2:]
-        chunks = (*[1] * (finest.ndim - 2), *(CHUNK * max(1, round(n / CHUNK)) for n in sides))
+        stack = array.chunks[:-2] if isinstance(array, da.Array) else [1] * (finest.ndim - 2)
+        chunks = (*stack, *(CHUNK * max(1, round(n / CHUNK)) for n in sides))
         if not isinstance(array, da.Array):
             array = da.from_array(array, chunks, name=False, fancy=False)
         da.store(array.rechunk(chunks), finest, lock=False)
