@@ -15,7 +15,9 @@ SMALL = {
     "default": Recipe(
         Networks(2, (16, 32, 32), (50, 30)), (Stage(3, 3000, 2),), n_views=12, n_tiles=3
     ),
-    "paper": replace(PRESETS["paper"], stages=(Stage(3, 3000, 2),) * 2, n_views=30, n_tiles=3),
+    "paper": replace(
+        PRESETS["paper"], stages=(Stage(3, 2000, 2),) * 2, n_views=12, n_tiles=3, n_checked=40_000
+    ),
 }
 
 

@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import ndimage as ndi
 from skimage.color import rgb2luv
 
-from semicontour._channels import bank, filters
+from semicontour._channels import bank, filters, old_guides
 from semicontour._channels.mixing import learn_mixing, mix
 
 
@@ -69,7 +69,7 @@ def test_luv_follows_the_standard():
     [
         (bank.image_channels, 1, bank.n_image_channels(1), bank.IMAGE_REACH),
         (bank.image_channels, 4, bank.n_image_channels(4), bank.IMAGE_REACH),
-        (bank.guide_channels, 2, bank.N_GUIDE, bank.GUIDE_REACH),
+        (old_guides.guide_channels, 2, bank.N_GUIDE, old_guides.GUIDE_REACH),
     ],
 )
 def test_channels_look_no_farther_than_stated(make, n_in, n_out, reach):

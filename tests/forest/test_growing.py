@@ -1,12 +1,10 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from semicontour._forest import split
 from semicontour._forest.forest import LEAF, lookups
-from semicontour._forest.grow import grow_tree, random_features
+from semicontour._forest.grow import random_features
 from semicontour._forest.leaves import leaf_patches
 from semicontour._forest.mapping import map_labels
 from semicontour._forest.tokens import FULL, N_DESCRIBED, UNKNOWN
@@ -78,10 +76,3 @@ def test_a_tree_learns_the_contours_from_the_channel_that_shows_them(tokens, tre
     true = tokens.labels[0, 0, 14:-14, 14:-14] > 0
     assert found[true].mean() > 5 * found[~true].mean()
     assert trees[0].feature[0, 0] == 0
-
-
-def test_the_papers_leaves_keep_one_tokens_label(tokens, growth, trees):
-    paper = replace(growth, taper=0, medoid=True, two_classes=True)
-    tree = grow_tree(tokens, np.arange(2), paper, np.random.default_rng(0))
-    assert np.unique(tree.patches).tolist() == [0, 255]
-    assert len(np.unique(trees[0].patches)) > 50

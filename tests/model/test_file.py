@@ -19,10 +19,12 @@ FIXTURES = [
     for version in range(1, model_file.VERSION + 1)
 ]
 NEWEST = FIXTURES[-1]
+# The paper's preset, as two plain forests in a row and as it is now.
+CASCADE, PAPER = (NEWEST.with_stem(f"version-3-{kind}") for kind in ("cascade", "paper"))
 
 
-def members():
-    with zipfile.ZipFile(NEWEST) as archive:
+def members(path=NEWEST):
+    with zipfile.ZipFile(path) as archive:
         return {name: archive.read(name) for name in archive.namelist()}
 
 
@@ -35,7 +37,7 @@ def packed(contents):
 
 
 def with_array(name, change):
-    contents, buffer = members(), io.BytesIO()
+    contents, buffer = members(PAPER if name.startswith("paper") else NEWEST), io.BytesIO()
     np.save(buffer, change(np.load(io.BytesIO(contents[name]))))
     return packed(contents | {name: buffer.getvalue()})
 
@@ -65,7 +67,7 @@ def read(data):
 
 
 @pytest.mark.parametrize("saved_again", [False, True])
-@pytest.mark.parametrize("path", FIXTURES, ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", [*FIXTURES, CASCADE, PAPER], ids=lambda path: path.stem)
 def test_a_file_of_any_version_predicts_what_it_did(path, saved_again, tmp_path):
     model = SemiContour.load(path)
     if saved_again:
@@ -122,6 +124,11 @@ DAMAGED = {
     "a network missing": lambda: with_record(networks=[[16, 16, 16]] * 3),
     "a pixel size of zero": lambda: with_record(pixel_size=0),
     "too many votes": lambda: with_stage(votes=999),
+    "a label out of range": lambda: with_array("paper1/label.npy", setting(0, 2**20)),
+    "a label missing": lambda: with_array("paper0/segments.npy", lambda a: a[:-1]),
+    "a look past Γ's patch": lambda: with_array("paper0/feature.npy", setting(1, 9)),
+    "a channel that Γ lacks": lambda: with_array("paper0/feature.npy", setting(0, 26)),
+    "a forest of the paper missing": lambda: with_record(paper=[4, 3]),
 }
 
 
@@ -165,6 +172,7 @@ JSON = st.recursive(
     max_leaves=4,
 )
 ARRAYS = ["mixing", *(f"stage{i}/{n}" for i in "01" for n in ("roots", "feature", "left", "taps"))]
+ARRAYS += [f"paper{i}/{n}" for i in "01" for n in ("feature", "label", "segments")]
 
 
 @st.composite
@@ -176,7 +184,15 @@ def damage(draw):
     if kind == "record":
         key = draw(
             st.sampled_from(
-                [*model_file.PLAIN, "stages", "networks", "gains", "forest_share", "version"]
+                [
+                    *model_file.PLAIN,
+                    "paper",
+                    "stages",
+                    "networks",
+                    "gains",
+                    "forest_share",
+                    "version",
+                ]
             )
         )
         return with_record(**{key: draw(JSON)})

@@ -31,7 +31,7 @@ from semicontour._training.recipe import PRESETS, Stage
 from tests.conftest import synthetic_cells
 
 FOLDER = Path(__file__).parent / f"project-format-{VERSION}"
-SMALL = replace(PRESETS["quick"], stages=(Stage(3, 3000, 2),) * 2, growth=Growth(min_leaf=24))
+SMALL = replace(PRESETS["quick"], stages=(Stage(3, 3000, 2),), growth=Growth(min_leaf=24))
 
 
 def start():

@@ -1,7 +1,7 @@
 """The channels that trees look at, one byte a pixel. Their order is part of the model format.
 
 A stack holds, in order: the colours, their `GRADIENTS`, the `PER_COLOUR` channels of each colour,
-the `GUIDE` channels, which are made from the previous forest's output, and the learned channels.
+the `GUIDE` channels, which only older models fill (see `old_guides`), and the learned channels.
 """
 
 from itertools import accumulate
@@ -42,11 +42,8 @@ N_GRADIENT, N_PER_COLOUR = GRADIENTS["medium"].stop, PER_COLOUR["lines"].stop
 N_GUIDE = GUIDE["objectness"].stop
 GUIDES = slice(-N_GUIDE - N_LEARNED, -N_LEARNED)  # of a stack
 IMAGE_REACH = 34  # how far, in pixels, an image's channels look
-GUIDE_REACH = 14
 LINES = (((0, 2), (2, 0)), ((2, 2), (2, -1)), ((2, 0), (0, 2)), ((2, -2), (2, 1)))
-# Offsets and gains that fill a byte. Colours leave room below black, and blurred contours are low.
-COLOUR_BYTES = 40, 170
-SHARP_BYTES, MEDIUM_BYTES, COARSE_BYTES = (0, 255), (0, 400), (0, 600)
+COLOUR_BYTES = 40, 170  # an offset and a gain that fill a byte, and leave room below black
 
 
 def n_image_channels(n_colours: int) -> int:
@@ -80,7 +77,7 @@ def image_channels(image: Floats, out: Bytes) -> None:
         filters.add_gradient(fine, 1, tensors[0])
         filters.add_gradient(medium, 2, tensors[1])
 
-        own = _named(out[n + N_GRADIENT + c * N_PER_COLOUR :], PER_COLOUR)
+        own = name_runs(out[n + N_GRADIENT + c * N_PER_COLOUR :], PER_COLOUR)
         filters.quantise(fine, *COLOUR_BYTES, own["fine"][0])
         filters.quantise(medium, *COLOUR_BYTES, own["medium"][0])
         filters.ridges(fine, 1, own["fine_ridges"])
@@ -94,35 +91,13 @@ def image_channels(image: Floats, out: Bytes) -> None:
         filters.ridges(evened, 1, own["evened_ridges"])
         for (along, across), target in zip(LINES, own["lines"], strict=True):
             filters.line(evened, along, across, target)
-    for tensor, target in zip(tensors, _named(out[n:], GRADIENTS).values(), strict=True):
+    for tensor, target in zip(tensors, name_runs(out[n:], GRADIENTS).values(), strict=True):
         filters.orient(tensor, target)
 
 
-def _named(channels: Bytes, table: dict[str, slice]) -> dict[str, Bytes]:
+def name_runs(channels: Bytes, table: dict[str, slice]) -> dict[str, Bytes]:
+    """Return each run of `channels` under its name in `table`."""
     return {name: channels[run] for name, run in table.items()}
-
-
-def guide_channels(maps: Floats, out: Bytes) -> None:
-    """Fill `out`, (N_GUIDE, h, w) and zeroed, from a forest's (2, h, w) contour and object maps.
-
-    The first `N_GRADIENT` stand in for the image's gradient channels, as in the paper.
-    """
-    contour, objectness = maps
-    fine = filters.smooth(contour, 1)
-    medium = filters.smooth(fine, 2)
-    own = _named(out, GUIDE)
-    for level, step, target in ((fine, 1, own["fine"]), (medium, 2, own["medium"])):
-        tensor = np.zeros((3, *contour.shape), np.float32)
-        filters.add_gradient(level, step, tensor)
-        filters.orient(tensor, target)
-    filters.quantise(contour, *SHARP_BYTES, own["fine"][0])  # in place of the magnitude
-    filters.quantise(medium, *MEDIUM_BYTES, own["medium"][0])
-    filters.quantise(filters.smooth(medium, 4), *COARSE_BYTES, own["coarse"][0])
-    filters.ridges(fine, 1, own["ridges"])
-    blurred = filters.smooth(filters.smooth(objectness, 1), 2)
-    levels = objectness, blurred, filters.smooth(blurred, 4)
-    for level, target in zip(levels, own["objectness"], strict=True):
-        filters.quantise(level, *SHARP_BYTES, target)
 
 
 def edge_channels(n_colours: int) -> NDArray[np.int64]:
@@ -130,9 +105,3 @@ def edge_channels(n_colours: int) -> NDArray[np.int64]:
     starts = n_colours + N_GRADIENT + np.arange(n_colours)[:, None] * N_PER_COLOUR
     edges = np.r_[*(PER_COLOUR[name] for name in EDGES)]
     return np.r_[n_colours : n_colours + N_GRADIENT, (starts + edges).ravel()]
-
-
-def paper_channels(n_colours: int, guided: bool) -> NDArray[np.int64]:
-    """Return the channels of the paper's forests: colours, and gradients of the image or of Γ."""
-    first = n_image_channels(n_colours) if guided else n_colours
-    return np.r_[:n_colours, first : first + N_GRADIENT]

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from semicontour._channels import bank
 from semicontour._channels.filters import smooth
 from semicontour._channels.learned import LEARNED_REACH, fill_learned
+from semicontour._channels.old_guides import GUIDE_REACH, guide_channels
 from semicontour._forest.forest import MAX_OFFSET, TOKEN, Forest
 from semicontour._forest.vote import Voters
 from semicontour._workers import Workers
@@ -22,7 +23,7 @@ def reach(stages: Sequence[Forest]) -> int:
     return (
         bank.IMAGE_REACH
         + sum(MAX_OFFSET + TOKEN // 2 + LEARNED_REACH * bool(forest.filters) for forest in stages)
-        + bank.GUIDE_REACH * (len(stages) - 1)
+        + GUIDE_REACH * (len(stages) - 1)
         + HAZE_REACH * sum(forest.haze > 0 for forest in stages)
     )
 
@@ -44,7 +45,7 @@ def run_cascade(
         if forest.haze:
             _fill(partial(_clear_haze, forest.haze), maps[:1].copy(), maps[:1], HAZE_REACH, workers)
         if i + 1 < len(stages):
-            _fill(bank.guide_channels, maps, channels[bank.GUIDES], bank.GUIDE_REACH, workers)
+            _fill(guide_channels, maps, channels[bank.GUIDES], GUIDE_REACH, workers)
     return maps
 
 

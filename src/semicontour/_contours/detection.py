@@ -12,6 +12,7 @@ from semicontour._forest.vote import PERIOD
 from semicontour._model import Detector
 from semicontour._network import unet
 from semicontour._network.unet import SIZE, USUAL_LOG_SIZE
+from semicontour._paper import prediction
 from semicontour._workers import SERIAL, Workers
 
 PAD = 32  # mirrored pixels around an image, so that its edge gets all its votes
@@ -25,6 +26,8 @@ def period(detector: Detector) -> int:
 
 def reach(detector: Detector) -> int:
     """Return how far from a pixel the image can matter to the result there."""
+    if detector.paper:
+        return prediction.REACH
     of_networks = (unet.reach(len(network.widths)) for network in detector.networks)
     return max([cascade.reach(detector.stages), *of_networks])
 
@@ -44,6 +47,9 @@ def detect(
     There are four with networks, else two. Sizes are in pixels of which `scale` working pixels
     make one. The outermost `PAD` pixels are not valid.
     """
+    if detector.paper:
+        gains = np.array(detector.gains, np.float32)[:, None, None]
+        return prediction.run_paper(detector.paper, image, workers) * gains
     if not detector.networks:
         return cascade.run_cascade(detector.stages, image, workers)
     logits = [unet.apply_network(network, image, workers) for network in detector.networks]

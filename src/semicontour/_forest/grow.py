@@ -1,16 +1,18 @@
 """Grow one structured tree, a level at a time."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from semicontour._forest.forest import LEAF, Forest, lookups
-from semicontour._forest.leaves import leaf_patches, narrow_to_medoids, taper
+from semicontour._forest.leaves import leaf_patches, taper
 from semicontour._forest.mapping import map_labels
 from semicontour._forest.split import NO_SPLIT, find_splits, partition, read_features
 from semicontour._forest.tokens import Tokens, describe
-from semicontour._forest.transfer import LabelTransfer
 
 MAX_DEPTH = 40
 PRIOR = 0.5  # in a leaf's mean, its parent's counts as this many tokens
@@ -25,39 +27,53 @@ class Growth:
     n_candidates: int = 128  # of them, tried at a node
     min_leaf: int = 8
     taper: float = 3.0  # the sigma of the Gaussian that weighs a leaf's patch; 0 for none
-    two_classes: bool = False  # split on Π's sign, as the paper does, not on its value
-    medoid: bool = False  # leaves keep their most typical label, as in the paper, not the mean
+
+
+class Nodes(NamedTuple):
+    """A tree without its leaves' predictions. The first three arrays are as in `Forest`."""
+
+    feature: NDArray[np.int8]
+    threshold: NDArray[np.int16]
+    left: NDArray[np.int32]
+    order: NDArray[np.int64]  # the tokens, so that each node's are together
+    bounds: NDArray[np.int64]  # (n_nodes, 2): each node's start and stop in that order
 
 
 def grow_tree(
-    tokens: Tokens,
-    usable: NDArray[np.int64],
-    growth: Growth,
-    rng: np.random.Generator,
-    transfer: LabelTransfer | None = None,
+    tokens: Tokens, usable: NDArray[np.int64], growth: Growth, rng: np.random.Generator
 ) -> Forest:
-    """Grow a tree on `tokens`, with features from the `usable` channels.
-
-    With `transfer`, some tokens are unlabeled, and borrow a label anew at each node.
-    """
+    """Grow a tree on `tokens`, with features from the `usable` channels."""
     channels, positions = tokens.channels.ravel(), tokens.positions(tokens.channels)
-    described = describe(tokens)
+    mapping = partial(map_labels, describe(tokens))
     features = random_features(usable, growth, rng)
     pool = lookups(features, tokens.channels.shape[2:])
     values = read_features(channels, positions, pool, np.argsort(pool[:, 0]))
-    order = np.arange(len(positions))
+    nodes = split_levels(values, features, mapping, growth, rng)
+    view, pixel = tokens.view[nodes.order], tokens.pixel[nodes.order]
+    patches = leaf_patches(tokens.labels, view, pixel, nodes.bounds, nodes.left, PRIOR)
+    tree = Forest(np.zeros(1, np.int32), nodes.feature, nodes.threshold, nodes.left, patches, 1)
+    return taper(tree, growth.taper) if growth.taper else tree
+
+
+def split_levels(
+    values: NDArray[np.uint8],
+    features: NDArray[np.int8],
+    mapping: Callable[[NDArray[np.int64], NDArray[np.int64], NDArray[np.float32]], None],
+    growth: Growth,
+    rng: np.random.Generator,
+) -> Nodes:
+    """Split tokens by their (n, n_features) `values` of `features`, until no node can be split.
+
+    ``mapping(order, bounds, target)`` gives a level's tokens the target that their node splits on.
+    """
+    order = np.arange(len(values))
     target = np.zeros(len(order), np.float32)
     bounds = np.array([[0, len(order)]])
     all_bounds: list[NDArray[np.int64]] = []
     all_splits: list[NDArray[np.int64]] = []
     while len(bounds):
-        if transfer is None:
-            map_labels(described, order, bounds, target)
-        else:
-            transfer.classify(described, order, bounds, target, rng)
-        if growth.two_classes:
-            np.sign(target, out=target)
-        first = rng.integers(growth.n_features - growth.n_candidates + 1, size=len(bounds))
+        mapping(order, bounds, target)
+        first = rng.integers(len(features) - growth.n_candidates + 1, size=len(bounds))
         splits = find_splits(
             values, order, target, bounds, first, growth.n_candidates, growth.min_leaf
         )
@@ -73,17 +89,9 @@ def grow_tree(
     chosen, threshold = np.concatenate(all_splits).T
     inner = chosen != NO_SPLIT
     left = np.where(inner, 2 * np.cumsum(inner) - 1, LEAF).astype(np.int32)
-    label_of = order if transfer is None else transfer.label_of[order]
-    bounds, prior = np.concatenate(all_bounds), PRIOR
-    if growth.medoid:
-        narrow_to_medoids(described[label_of], bounds, left)
-        prior = 1e-3
-    view, pixel = tokens.view[label_of], tokens.pixel[label_of]
-    patches = leaf_patches(tokens.labels, view, pixel, bounds, left, prior)
     feature = features[chosen] * inner[:, None]
     threshold = (threshold - 128 * feature[:, 5].astype(int)).astype(np.int16)
-    tree = Forest(np.zeros(1, np.int32), feature, threshold, left, patches, 1)
-    return taper(tree, growth.taper) if growth.taper else tree
+    return Nodes(feature, threshold, left, order, np.concatenate(all_bounds))
 
 
 def random_features(

@@ -17,16 +17,6 @@ def taper(forest: Forest, sigma: float) -> Forest:
     return forest._replace(patches=patches, gains=(256 / float(window.mean()),) * 2)
 
 
-def narrow_to_medoids(
-    described: NDArray[np.float32], bounds: NDArray[np.int64], left: NDArray[np.int32]
-) -> None:
-    """Narrow each leaf's `bounds` to the one token whose `described` label is nearest the mean."""
-    for node in np.flatnonzero(left == LEAF):
-        labels = np.nan_to_num(described[slice(*bounds[node])])
-        medoid = bounds[node, 0] + np.square(labels - labels.mean(0)).sum(1).argmin()
-        bounds[node] = medoid, medoid + 1
-
-
 @kernel
 def leaf_patches(
     labels: NDArray[np.uint8],

@@ -12,9 +12,15 @@ from semicontour._channels.mixing import MAX_COLOURS
 from semicontour._files.damage import require
 from semicontour._forest.forest import LEAF, MAX_OFFSET, TOKEN, Forest
 from semicontour._forest.vote import MAX_VOTES
+from semicontour._forest.walk import Trees
 from semicontour._model.model import MAX_ANISOTROPY, MAX_OBJECT_SIZE, MAX_SCALE, Detector, Model
 from semicontour._model.report import Report
 from semicontour._network.unet import FOLDED, Network, layer_shapes
+from semicontour._paper.channels import n_gamma_channels
+from semicontour._paper.forest import FRAME, TOKEN_SIDE, EdgeForest
+from semicontour._paper.gamma import RADIUS
+from semicontour._paper.second import n_second_channels
+from semicontour._paper.vote import MAX_EDGE_VOTES
 
 MAX_STAGES = 4
 MAX_SCALES = 5
@@ -81,21 +87,42 @@ def _check_detector(detector: Detector, n_colours: int) -> None:
         _check_forest(forest, bank.n_channels(n_colours))
         if forest.filters:
             _check_filters(forest.filters, bank.n_channels(n_colours) - N_LEARNED)
+    if detector.paper:
+        require(not detector.stages and not detector.networks, "it mixes two methods")
+        gamma, second = detector.paper
+        _check_edge_forest(gamma, n_gamma_channels(n_colours), RADIUS)
+        if second:
+            _check_edge_forest(second, n_second_channels(n_colours), TOKEN_SIDE // 2)
 
 
 def _check_forest(forest: Forest, n_channels: int) -> None:
     _check_gains(forest.gains)
     _check_number(forest.haze, "haze", 0, 1)
-    require(type(forest.n_votes) is int and 1 <= forest.n_votes <= MAX_VOTES, "bad n_votes")
+    n_leaves = _check_trees(forest, n_channels, MAX_OFFSET, MAX_VOTES)
+    _check_array(forest.patches, "patches", np.uint8, (n_leaves, TOKEN, TOKEN, 2))
+
+
+def _check_edge_forest(forest: EdgeForest, n_channels: int, reach: int) -> None:
+    n_leaves = _check_trees(forest, n_channels, reach, MAX_EDGE_VOTES)
+    n_labels = forest.contours.size // FRAME**2
+    _check_array(forest.label, "label", np.int32, (n_leaves,))
+    _check_array(forest.objectness, "objectness", np.uint8, (n_leaves,))
+    _check_array(forest.contours, "contours", np.uint8, (n_labels, FRAME, FRAME))
+    _check_array(forest.segments, "segments", np.uint8, (n_labels, FRAME, FRAME))
+    require(_within(forest.label, -1, n_labels - 1), "a label is out of range")
+
+
+def _check_trees(forest: Trees, n_channels: int, reach: int, most_votes: int) -> int:
+    """Return the number of leaves."""
+    require(type(forest.n_votes) is int and 1 <= forest.n_votes <= most_votes, "bad n_votes")
     n = forest.left.size
     _check_array(forest.left, "left", np.int32, (n,))
     _check_array(forest.roots, "roots", np.int32, (forest.roots.size,))
     _check_array(forest.feature, "feature", np.int8, (n, 6))
     _check_array(forest.threshold, "threshold", np.int16, (n,))
     inner = np.flatnonzero(forest.left != LEAF)
-    _check_array(forest.patches, "patches", np.uint8, (n - len(inner), TOKEN, TOKEN, 2))
     require(_within(forest.feature[:, 0], 0, n_channels - 1), "a channel is out of range")
-    require(_within(forest.feature[:, 1:5], -MAX_OFFSET, MAX_OFFSET), "an offset is out of range")
+    require(_within(forest.feature[:, 1:5], -reach, reach), "an offset is out of range")
     require(_within(forest.feature[:, 5], 0, 1), "a feature is of an unknown kind")
     # If every node is a root or exactly one node's child, no walk can run in a circle.
     reached = np.sort(np.r_[forest.roots, forest.left[inner], forest.left[inner] + 1])
@@ -105,6 +132,7 @@ def _check_forest(forest: Forest, n_channels: int) -> None:
         left = forest.left[level]
         level = np.r_[left[left != LEAF], left[left != LEAF] + 1]
     require(len(level) == 0, "a tree is too deep")
+    return n - len(inner)
 
 
 def _check_gains(gains: tuple[float, float]) -> None:

@@ -22,6 +22,7 @@ from semicontour._model.model import Detector, Model
 from semicontour._model.old_versions import upgrade
 from semicontour._model.report import Report
 from semicontour._network.unet import Network, layer_shapes
+from semicontour._paper.forest import EDGE_ARRAYS, EdgeForest, PaperForests
 
 FORMAT, VERSION = "semicontour-model", 3
 RECORD = "model.json"
@@ -47,10 +48,13 @@ def load_model(path: str | os.PathLike[str]) -> Model:
 def write_model(model: Model, file: IO[bytes]) -> None:
     """Write `model` to an open file. Equal models give equal bytes."""
     record = {name: getattr(model, name) for name in PLAIN}
-    stages, networks, gains, forest_share = model.detector
+    stages, networks, gains, forest_share, paper = model.detector
     record |= {"format": FORMAT, "version": VERSION, "gains": gains, "forest_share": forest_share}
     record |= {"stages": [*map(_describe, stages)], "networks": [one.widths for one in networks]}
+    record["paper"] = [forest.n_votes for forest in paper or () if forest]
     arrays = {"mixing": model.mixing}
+    for i, edges in enumerate(filter(None, paper or ())):
+        arrays |= {f"paper{i}/{name}": getattr(edges, name) for name in EDGE_ARRAYS}
     for i, network in enumerate(networks):
         for name, layers in network._asdict().items():
             arrays |= {f"network{i}/{name}{j}": array for j, array in enumerate(layers)}
@@ -104,7 +108,8 @@ def _read_record(archive: zipfile.ZipFile) -> dict[str, Any]:
 
 
 def _read_parts(archive: zipfile.ZipFile, record: dict[str, Any]) -> Model:
-    fewest = 0 if record["networks"] and record["voxel_shape"] else 1
+    paper = _read_paper(archive, record["paper"])
+    fewest = 0 if paper or (record["networks"] and record["voxel_shape"]) else 1
     require(fewest <= len(record["stages"]) <= MAX_STAGES, "the number of stages is out of range")
     check_widths(record["networks"])
     stages = tuple(_read_stage(archive, *stage) for stage in enumerate(record["stages"]))
@@ -122,7 +127,9 @@ def _read_parts(archive: zipfile.ZipFile, record: dict[str, Any]) -> Model:
         "mixing": _read_array(archive, "mixing"),
         "voxel_shape": values["voxel_shape"] and tuple(values["voxel_shape"]),
         "looks": tuple(map(tuple, values["looks"])),
-        "detector": Detector(stages, networks, tuple(record["gains"]), record["forest_share"]),
+        "detector": Detector(
+            stages, networks, tuple(record["gains"]), record["forest_share"], paper
+        ),
     }
     model = Model(**values)
     check_model(model)
@@ -136,6 +143,15 @@ def _read_stage(archive: zipfile.ZipFile, i: int, stage: dict[str, Any]) -> Fore
     filters = Filters._make(read(Filters._fields)) if stage["filters"] else None
     plain = stage["votes"], filters, tuple(stage["gains"]), stage["haze"]
     return Forest._make([*read(ARRAYS), *plain])
+
+
+def _read_paper(archive: zipfile.ZipFile, votes: list[int]) -> PaperForests | None:
+    require(isinstance(votes, list) and len(votes) <= 2, "the paper's method has two forests")
+    forests = [
+        EdgeForest._make([*(_read_array(archive, f"paper{i}/{name}") for name in EDGE_ARRAYS), n])
+        for i, n in enumerate(votes)
+    ]
+    return PaperForests(*forests) if forests else None
 
 
 def _read_network(archive: zipfile.ZipFile, i: int, widths: list[int]) -> Network:

@@ -11,6 +11,7 @@ from semicontour._forest.forest import Forest
 from semicontour._inputs import Layout
 from semicontour._model.report import Report
 from semicontour._network.unet import Network
+from semicontour._paper.forest import PaperForests
 
 MAX_OBJECT_SIZE = 10_000  # pixels across
 MAX_ANISOTROPY = 100  # a voxel's longest side over its shortest
@@ -23,10 +24,11 @@ BLURRED_CUT = 0.3
 class Detector(NamedTuple):
     """What turns an image at the working scale into maps: networks, forests, or both."""
 
-    stages: tuple[Forest, ...] = ()  # Γ first; each sees the maps of the one before
+    stages: tuple[Forest, ...] = ()  # one; in older files each sees the maps of the one before
     networks: tuple[Network, ...] = ()  # their maps are averaged
-    gains: tuple[float, float] = (1.0, 1.0)  # multiply the networks' contour and object maps
+    gains: tuple[float, float] = (1.0, 1.0)  # multiply the networks' or the paper's two maps
     forest_share: float = 1.0  # the last forest's weight in those two maps, against the networks'
+    paper: PaperForests | None = None  # of the paper's preset, which has no stages or networks
 
 
 @dataclass(frozen=True, eq=False)

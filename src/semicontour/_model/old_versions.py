@@ -12,4 +12,4 @@ def upgrade(record: dict[str, Any]) -> dict[str, Any]:
         forests_alone = {"networks": [], "gains": (1.0, 1.0), "forest_share": 1.0}
         record = record | forests_alone | {"pixel_size": None, "looks": []}
         record["confluent"] = record["tiling"]
-    return {"voxel_shape": None} | record
+    return {"voxel_shape": None, "paper": []} | record

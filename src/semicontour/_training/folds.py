@@ -2,16 +2,20 @@
 
 from dataclasses import replace
 from itertools import groupby, pairwise
+from typing import TypeVar
 
 import numpy as np
 
 from semicontour._forest.forest import Forest
+from semicontour._paper.forest import EdgeForest
 from semicontour._training.examples import Example
 
 N_FOLDS = 3
 
+F = TypeVar("F", Forest, EdgeForest)
 
-def blind_to(forest: Forest, fold: int) -> Forest:
+
+def blind_to(forest: F, fold: int) -> F:
     """Return the trees that never saw `fold`: tree i is blind to the fold ``i % N_FOLDS``."""
     return forest._replace(roots=forest.roots[fold::N_FOLDS])
 

@@ -13,6 +13,7 @@ from semicontour._forest.tokens import FULL
 from semicontour._hierarchy.build import build_regions
 from semicontour._hierarchy.hierarchy import Regions
 from semicontour._model import Detector
+from semicontour._paper.forest import PaperForests
 from semicontour._training.examples import Example
 from semicontour._training.folds import N_FOLDS, blind_to
 from semicontour._training.painted import TrainingSet
@@ -50,15 +51,35 @@ def calibrate(
 ) -> Calibrated:
     """Segment painted places with the trees that are blind to them, at every threshold."""
     by_fold = [Detector(tuple(blind_to(f, fold) for f in stages)) for fold in range(N_FOLDS)]
+    gain, threshold, quality = _judge(by_fold, painted, recipe, workers)
+    last = stages[-1]
+    stages = (*stages[:-1], last._replace(gains=(last.gains[0], last.gains[1] * gain)))
+    return Calibrated(stages, threshold, quality)
+
+
+def calibrate_paper(
+    forests: PaperForests, painted: TrainingSet, recipe: Recipe, workers: Workers
+) -> tuple[Detector, float, float | None]:
+    """Do what `calibrate` does for the paper's forests."""
+    by_fold = [
+        Detector(paper=PaperForests(*(blind_to(forest, fold) for forest in forests if forest)))
+        for fold in range(N_FOLDS)
+    ]
+    gain, threshold, quality = _judge(by_fold, painted, recipe, workers)
+    return Detector(gains=(1.0, gain), paper=forests), threshold, quality
+
+
+def _judge(
+    by_fold: Sequence[Detector], painted: TrainingSet, recipe: Recipe, workers: Workers
+) -> tuple[float, float, float | None]:
+    """Return the gain of the object map, the default cut, and the object F1 there."""
     trials = _try(by_fold, painted, recipe.scales, recipe.n_checked, workers)
     gain = _objectness_gain(trials)
     hits, found, true = _count(trials, gain, recipe.paper, workers)
     f1 = 2 * hits / np.maximum(found + true, 1)
     threshold = choose_cut(f1, true[0])
     quality = float(np.interp(threshold, THRESHOLDS, f1)) if true[0] >= FEWEST_OBJECTS else None
-    last = stages[-1]
-    stages = (*stages[:-1], last._replace(gains=(last.gains[0], last.gains[1] * gain)))
-    return Calibrated(stages, threshold, quality)
+    return gain, threshold, quality
 
 
 def count_on_paint(

@@ -119,9 +119,10 @@ def read_training_set(
 
 def working_scale(size: float, small: float, width: float, recipe: Recipe) -> float:
     """Return the scale for objects of a typical `size` and `width`, of which some are `small`."""
+    if recipe.paper:  # which has no working scale; we shrink only if even the small ones are large
+        return min(1.0, recipe.working_sizes[1] / small)
     scale = float(np.clip(size, *recipe.working_sizes)) / size
-    if not recipe.paper:
-        scale = max(scale, min(1.0, LEAST_SMALL / small), LEAST_WIDTH / width)
+    scale = max(scale, min(1.0, LEAST_SMALL / small), LEAST_WIDTH / width)
     return min(scale, MOST_ENLARGED)
 
 

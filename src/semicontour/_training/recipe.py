@@ -7,7 +7,7 @@ from semicontour._forest.grow import Growth
 
 @dataclass(frozen=True)
 class Stage:
-    """One forest of the cascade."""
+    """One forest."""
 
     n_trees: int
     n_tokens: int  # a tree
@@ -34,7 +34,6 @@ class Recipe:
     working_sizes: tuple[float, float] = (30.0, 44.0)  # objects are brought between these diameters
     scales: tuple[float, ...] = (1.0,)  # multiples of the working scale that are predicted
     n_views: int = 200  # that the forests learn from
-    augmented: bool = True  # views are turned, zoomed and lit anew
     matched: float = 0.25  # the share of views that take on another image's histogram
     n_taps: int = 128  # of each stage's learned filters; 0 for none
     haze: float = 0.5  # see `Forest.haze`
@@ -42,7 +41,7 @@ class Recipe:
     # The uses of unlabeled data:
     n_tiles: int = 32  # cut from the unlabeled images, for each round
     presumed: float = 0.5  # how much unpainted pixels count as background
-    paper: bool = False  # label transfer, and none of the departures from the paper
+    paper: bool = False  # the paper's method, which has its own channels and no haze or presumption
 
 
 _QUICK = Recipe(
@@ -61,17 +60,10 @@ PRESETS = {
     "preview": replace(_QUICK, stages=(Stage(4, 6_000, 2),), n_views=24, n_taps=48, n_checked=0),
     "paper": Recipe(
         networks=None,
-        stages=(Stage(10, 50_000, 4), Stage(10, 50_000, 4)),
-        growth=Growth(radius=6, taper=0, two_classes=True, medoid=True),
-        working_sizes=(0.0, 44.0),
+        stages=(Stage(12, 100_000, 4), Stage(10, 100_000, 3)),  # Γ and the second forest
+        growth=Growth(n_features=512, n_candidates=96, min_leaf=4),
         scales=(0.5, 1.0, 2.0),
-        n_views=240,
-        augmented=False,
-        matched=0.5,
-        n_taps=0,
-        haze=0,
-        n_tiles=48,
-        presumed=0,
+        n_tiles=256,
         paper=True,
     ),
 }

@@ -15,7 +15,7 @@ from semicontour._training.cubes import Cubes
 from semicontour._training.estimate import USUAL_ERROR, VOLUME_ERROR, Estimate, estimate_quality
 from semicontour._training.folds import deal_folds
 from semicontour._training.forests import grow_cascade
-from semicontour._training.held_out import calibrate
+from semicontour._training.held_out import calibrate, calibrate_paper
 from semicontour._training.painted import TrainingSet, presume_background, read_training_set
 from semicontour._training.paper import grow_paper_forests
 from semicontour._training.recipe import Recipe
@@ -62,8 +62,10 @@ def train(
         others = Cubes(job.volumes, recipe.n_tiles, rng, workers)
     if recipe.networks:
         learned = _learn_with_networks(painted, read_paint, others, recipe, rng, workers)
+    elif recipe.paper:
+        learned = _learn_as_in_the_paper(painted, folder, recipe, rng, workers)
     else:
-        learned = _learn_with_forests(painted, folder, recipe, rng, workers)
+        learned = _learn_with_forests(painted, recipe, rng, workers)
 
     painted, detector, threshold, estimate = learned
     if isinstance(job, VolumeJob) and not recipe.networks:
@@ -129,24 +131,33 @@ def _learn_with_networks(
 
 
 def _learn_with_forests(
-    painted: TrainingSet, folder: Folder, recipe: Recipe, rng: np.random.Generator, workers: Workers
+    painted: TrainingSet, recipe: Recipe, rng: np.random.Generator, workers: Workers
 ) -> Learned:
-    """Grow the paper's forests or the quick ones, and set the cut on paint that was held out."""
-    tiles = cut_tiles(folder, painted, recipe.n_tiles, rng.spawn(1)[0], workers)
+    """Grow the quick forest, and set the cut on paint that was held out."""
+    rng.spawn(1)  # a seed gives the model that it always gave
     palettes = workers.map(palette, [example.image for example in painted.examples])
     painted = painted._replace(examples=workers.run(partial(deal_folds, painted.examples)))
 
-    workers.stage("Learning from the paint", 0.3 if recipe.paper else 1)
-    if recipe.paper:
-        forests = grow_paper_forests(painted, tiles, recipe, rng, workers)
-    else:
-        share = 0 if painted.confluent else recipe.presumed
-        share = min(share, PRESUMED_BESIDE_SCRIBBLES) if painted.scribbled else share
-        presumed = workers.map(presume_background, painted.examples if share else [])
-        groups = [(painted.examples, 1 - share), (presumed, share)]
-        views = make_views(groups, palettes, recipe, rng, workers)
-        forests = grow_cascade(views, recipe, rng, workers)
+    workers.stage("Learning from the paint", 1)
+    share = 0 if painted.confluent else recipe.presumed
+    share = min(share, PRESUMED_BESIDE_SCRIBBLES) if painted.scribbled else share
+    presumed = workers.map(presume_background, painted.examples if share else [])
+    groups = [(painted.examples, 1 - share), (presumed, share)]
+    views = make_views(groups, palettes, recipe, rng, workers)
+    forests = grow_cascade(views, recipe, rng, workers)
     stages, threshold, quality = calibrate(forests, painted, recipe, workers)
-    if painted.scribbled and not painted.confluent and not recipe.paper:
+    if painted.scribbled and not painted.confluent:
         threshold = SCRIBBLED_CUT
     return Learned(painted, Detector(stages), threshold, Estimate(quality))
+
+
+def _learn_as_in_the_paper(
+    painted: TrainingSet, folder: Folder, recipe: Recipe, rng: np.random.Generator, workers: Workers
+) -> Learned:
+    """Grow the paper's two forests, and set the cut on paint that was held out."""
+    tiles = cut_tiles(folder, painted, recipe.n_tiles, rng.spawn(1)[0], workers)
+    painted = painted._replace(examples=workers.run(partial(deal_folds, painted.examples)))
+    forests = grow_paper_forests(painted, tiles, recipe, rng, workers)
+    workers.stage("Choosing the cut", 1)
+    detector, threshold, quality = calibrate_paper(forests, painted, recipe, workers)
+    return Learned(painted, detector, threshold, Estimate(quality))

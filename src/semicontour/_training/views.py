@@ -57,7 +57,7 @@ def make_views(
         for i in np.sort(np.resize(rng.permutation(len(examples)), ceil(weight * recipe.n_views)))
     ]
     distinct = list(dict.fromkeys(chosen))
-    prepared = dict(zip(distinct, workers.map(_prepare, distinct), strict=True))
+    prepared = dict(zip(distinct, workers.map(find_anchors, distinct), strict=True))
     n_colours = len(chosen[0].image)
     channels = np.zeros((len(chosen), bank.n_channels(n_colours), SIDE, SIDE), np.uint8)
     labels = np.full((len(chosen), 3, SIDE, SIDE), UNKNOWN, np.uint8)
@@ -68,9 +68,7 @@ def make_views(
         anchors, own_palette = prepared[example]
         spots = anchors[rng.integers(len(anchors)) if rng.random() < 0.5 else 0]
         anchor = np.rint((spots[rng.integers(len(spots))] + 0.5) / example.label_scale - 0.5)
-        matrix, zoom = np.eye(2), 1.0
-        if recipe.augmented:
-            matrix, zoom = augment.random_turn(rng, ZOOMS, 0, UNINTERPOLATED)
+        matrix, zoom = augment.random_turn(rng, ZOOMS, 0, UNINTERPOLATED)
         place = SIDE // 2 + rng.integers(-20, 21, 2)
         transform = np.column_stack([matrix, anchor - matrix @ place])
         image = np.empty((n_colours, SIDE, SIDE), np.float32)
@@ -78,7 +76,7 @@ def make_views(
         matched = None
         if rng.random() < recipe.matched:
             matched = own_palette, palettes[int(rng.integers(len(palettes)))]
-        augment.light_anew(image, matched, recipe.augmented and rng.random() < augment.RELIT, rng)
+        augment.light_anew(image, matched, rng.random() < augment.RELIT, rng)
         bank.image_channels(image, channels[i, : bank.GUIDES.start])
         _cut_labels(example, transform, zoom, labels[i])
         return _sites(labels[i])
@@ -92,23 +90,37 @@ def draw_tokens(
     views: Views, allowed: NDArray[np.bool_], n: int, rng: np.random.Generator
 ) -> Tokens:
     """Draw at most `n` distinct tokens from the `allowed` views, their kinds in `SHARES`."""
-    counts = np.array([[len(kind) for kind in sites] for sites in views.sites])
+    return Tokens(views.channels, views.labels, *draw_sites(views.sites, allowed, n, SHARES, rng))
+
+
+def draw_sites(
+    sites: Sequence[Sequence[NDArray[np.integer]]],
+    allowed: NDArray[np.bool_],
+    n: int,
+    usual_shares: Sequence[float],
+    rng: np.random.Generator,
+) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    """Return the views and pixels of about `n` of the `sites`, in memory order.
+
+    The first kind has its share, and the others that occur divide the rest.
+    """
+    counts = np.array([[len(kind) for kind in own] for own in sites])
     if counts[allowed].any():  # else the paint is too little to hold any out
         counts[~allowed] = 0
     totals = counts.sum(0)
-    shares = np.array(SHARES) * (totals > 0)
-    shares[1:] *= (1 - SHARES[0]) / max(shares[1:].sum(), 1e-9)
+    shares = np.array(usual_shares, float) * (totals > 0)
+    shares[1:] *= (1 - usual_shares[0]) / max(shares[1:].sum(), 1e-9)
     chance = np.minimum(1, n * shares / np.maximum(totals, 1))
     pixels = [np.empty(0, np.int64)] * len(counts)
     for view, wanted in enumerate(rng.binomial(counts, chance)):
         if wanted.any():
-            kinds = zip(views.sites[view], wanted, strict=True)
+            kinds = zip(sites[view], wanted, strict=True)
             pixels[view] = np.sort(np.concatenate([rng.choice(s, k, False) for s, k in kinds]))
     view_of = np.repeat(np.arange(len(pixels)), [len(p) for p in pixels])
-    return Tokens(views.channels, views.labels, view_of, np.concatenate(pixels))
+    return view_of, np.concatenate(pixels).astype(np.int64)
 
 
-def _prepare(example: Example) -> tuple[list[NDArray[np.int64]], NDArray[np.float32]]:
+def find_anchors(example: Example) -> tuple[list[NDArray[np.int64]], NDArray[np.float32]]:
     """Return some (y, x) of each kind of token that the example has, and its palette."""
     known, near = example.known[example.window], example.distance[example.window] < 1
     empty = example.inside[example.window] == 0
