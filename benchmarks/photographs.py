@@ -2,20 +2,25 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from benchmarks import markdown
 from benchmarks.cache import Run, cached
-from benchmarks.methods import VARIANTS, estimator, title
+from benchmarks.methods import ORACLE, VARIANTS, estimator, title
 from benchmarks.options import Options
-from benchmarks.photo_sets import photos
-from benchmarks.tasks import score_contours
+from benchmarks.oracle import fit_oracle
+from benchmarks.photo_sets import Truth, photos
+from semicontour._contours import suppress
 from semicontour._errors import InputError
+from semicontour._hierarchy import Hierarchy
 from semicontour._metrics import boundary_scores, region_scores
 
-CUTS = np.arange(1, 34) / 34
+# The protocol has 99 even thresholds from .01. These start there too, in a quarter of the time.
+LEVELS = np.linspace(0.1, 0.9, 24) ** 2
+CUTS = np.geomspace(0.06, 0.24, 16)
+MOST_DRAWINGS = 400  # in all, for memory's sake; BSDS500 has about five of each image
 CONTOURS = {"ODS": "ods", "OIS": "ois", "AP": "ap"}
 HIERARCHY = {
     "ODS": "ucm_ods",
@@ -66,7 +71,7 @@ def cross(options: Options) -> str:
         rows[f"{n} of NYU / BSDS500 {options.split}"] = Experiment("nyu", n, "bsds", options.split)
         rows[f"{n} of BSDS500 / NYU"] = Experiment("bsds", n, "nyu")
     first = "Labelled / unlabeled and scored"
-    return _table(options, "Across data sets", first, rows, CONTOURS, ["supervised", "default"])
+    return _table(options, "Across data sets", first, rows, CONTOURS)
 
 
 def _table(
@@ -75,7 +80,7 @@ def _table(
     first_column: str,
     experiments: dict[str, Experiment],
     figures: dict[str, str],
-    methods: Sequence[str] = ("default",),
+    methods: Sequence[str] = ("paper-supervised", "paper"),
 ) -> str:
     draws, rows = options.seeds or [0, 1, 2], []
     methods = [method for method in options.methods or methods if method in VARIANTS]
@@ -97,6 +102,14 @@ def _cached_run(options: Options, experiment: Experiment, method: str, draw: int
 
 
 def _run(options: Options, experiment: Experiment, method: str, draw: int) -> Run:
+    model = fit(options, experiment, method, draw)
+    scored = options.limited(photos(options.data, experiment.target, experiment.split))
+    predict = model.hierarchy if experiment.hierarchy else model.predict_proba
+    return score([predict(photo.image()) for photo in scored], [photo.truth() for photo in scored])
+
+
+def fit(options: Options, experiment: Experiment, method: str, draw: int) -> Any:
+    """Train on a `draw` of the training images. Only the oracle sees the truth of the others."""
     source, n, target = experiment[:3]
     training = photos(options.data, source, "train")
     if not 0 < n <= len(training):
@@ -105,22 +118,30 @@ def _run(options: Options, experiment: Experiment, method: str, draw: int) -> Ru
     unlabeled = shuffled[n:] if source == target else photos(options.data, target, "train")
     images, paint = [], []
     for photo in shuffled[:n]:
-        annotators = photo.truth().boundaries
+        annotators = photo.truth().boundaries[: max(1, MOST_DRAWINGS // n)]
         images += [photo.image()] * len(annotators)
         paint += annotators
+    if method == ORACLE:
+        return fit_oracle(images, paint, unlabeled, draw)
     model = estimator(method, draw)
-    model.fit(images, paint, [photo.image() for photo in unlabeled], complete=True)
+    return model.fit(images, paint, [photo.image() for photo in unlabeled], complete=True)
 
-    scored = options.limited(photos(options.data, target, experiment.split))
-    boundaries, regions = zip(*(photo.truth() for photo in scored), strict=True)
-    result: Run = {"report": str(model.report_)}
-    if experiment.hierarchy:
-        trees = [model.hierarchy(photo.image()) for photo in scored]
-        contours = [tree.contours for tree in trees]
-        ucm = boundary_scores([tree.ucm() for tree in trees], boundaries)
-        result |= {f"ucm_{figure}": getattr(ucm, figure) for figure in CONTOURS.values()}
-        result |= asdict(region_scores([map(tree.cut, CUTS) for tree in trees], regions))
-    else:
-        contours = [model.predict_proba(photo.image()) for photo in scored]
-    scores = score_contours(contours, boundaries)
-    return {figure: getattr(scores, figure) for figure in CONTOURS.values()} | result
+
+def score(results: Sequence[Any], truths: Sequence[Truth]) -> Run:
+    """Score contour maps; or hierarchies, with their contour maps."""
+    boundaries, regions = zip(*truths, strict=True)
+    run: Run = {}
+    if isinstance(results[0], Hierarchy):
+        ucm = _score_lines([tree.ucm() for tree in results], boundaries)
+        run |= {f"ucm_{figure}": value for figure, value in ucm.items()}
+        run |= asdict(region_scores([map(tree.cut, CUTS) for tree in results], regions))
+        results = [tree.contours for tree in results]
+    return _score_lines([suppress(contours) for contours in results], boundaries) | run
+
+
+def _score_lines(maps: Sequence[np.ndarray], boundaries: Sequence[Any]) -> Run:
+    """Score at the `LEVELS` of the highest value, by moving those to even thresholds."""
+    peak, n = max(float(one.max()) for one in maps) or 1.0, len(LEVELS)
+    even = [np.interp(one / peak, [0, *LEVELS, 1], np.linspace(0, 1, n + 2)) for one in maps]
+    scores = boundary_scores(even, boundaries, n_thresholds=n)
+    return {figure: getattr(scores, figure) for figure in CONTOURS.values()}
