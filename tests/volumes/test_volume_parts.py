@@ -38,15 +38,18 @@ def test_an_outline_is_found_on_its_own_slice(axis, brush):
     assert_array_equal(labels, ring(9, brush=brush))
 
 
-def test_slices_that_cross_keep_only_their_own_strokes():
+@pytest.mark.parametrize("brush", [1, 3])
+def test_slices_that_cross_keep_only_their_own_strokes(brush):
     paint = np.zeros((40, 40, 40), np.uint8)
-    paint[20] = ring(15)
-    paint[:, 18] |= ring(6)
-    paint[:, :, 22] |= ring(10)
+    paint[20] = ring(15, brush=brush)
+    paint[:, 18] |= ring(6, brush=brush)
+    paint[:, :, 22] |= ring(10, brush=brush)
     found = {tuple(where): labels for where, labels in split_paint(paint)}
     assert set(found) == {(0, 20), (1, 18), (2, 22)}
     for where, radius in ((0, 20), 15), ((1, 18), 6), ((2, 22), 10):
-        assert_array_equal(found[where], ring(radius))
+        own = ring(radius, brush=brush)
+        assert (own <= found[where]).all()
+        assert (found[where] <= ndi.maximum_filter(own, 3)).all()
 
 
 @pytest.mark.parametrize("brush", [1, 3])

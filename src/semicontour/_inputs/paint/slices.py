@@ -48,7 +48,7 @@ def split_paint(paint: Any, frame: tuple[int, ...] = ()) -> list[SlicePaint]:
         for other in slices:
             if other.axis != one.axis:
                 ours, theirs = _goes_on(planes, one, other), _goes_on(planes, other, one)
-                _line(labels, one, other)[ndi.maximum_filter1d(theirs, 3) & ~ours] = 0
+                _line(labels, one, other)[theirs & ~ours] = 0
         found.append(SlicePaint(one, labels))
     return [one for one in found if one.labels.any()]
 
@@ -108,7 +108,7 @@ def _line(labels: NDArray[Any], one: Slice, other: Slice, shift: int = 0) -> NDA
 def _goes_on(planes: dict[Slice, NDArray[Any]], one: Slice, other: Slice) -> NDArray[np.bool_]:
     """Mark where paint in slice `one` lies beside the line on which `other` crosses it."""
     beside = [_line(planes[one], one, other, shift) > 0 for shift in (-1, 1)]
-    return beside[0] | beside[1]
+    return np.asarray(ndi.maximum_filter1d(beside[0] | beside[1], 3))
 
 
 def refuse_side_paint(paint: Source) -> None:
