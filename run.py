@@ -1,7 +1,7 @@
 """Run the demo or the tests from a fresh clone. Only Python 3.11 or later is needed.
 
 python run.py demo [--out DIR]    the sample in napari; with --out or no display, to files
-python run.py test [ARGS]         the tests; ARGS go to pytest
+python run.py test [ARGS]         the tests, in two processes; or pytest with ARGS
 python run.py develop             only set up, with the linters too
 
 Packages go into .venv beside this file. On Linux, the system libraries that Qt needs and Xvfb are
@@ -96,6 +96,7 @@ def test(*arguments):
     if LINUX and shutil.which("xvfb-run"):
         screen = ["xvfb-run", "--auto-servernum", "--server-args=-screen 0 1920x1080x24"]
         os.environ["QT_QPA_PLATFORM"] = "xcb"  # also on a Wayland desktop
+    arguments = arguments or ("--numprocesses=2", "--dist=loadgroup")
     call(*screen, PYTHON, "-m", "pytest", *arguments, cwd=ROOT)
 
 

@@ -1,7 +1,9 @@
 """What many tests share: the sample, a model fitted on it, and synthetic cells."""
 
+import os
 from typing import NamedTuple
 
+import numba
 import numpy as np
 import pytest
 from hypothesis import settings
@@ -14,6 +16,20 @@ from semicontour._sample import load_sample
 # The same examples in every run, and no time limit: the first call of a kernel compiles it.
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_configure(config):
+    # numba's cache has no lock, so test processes that run side by side each keep their own.
+    if worker := os.environ.get("PYTEST_XDIST_WORKER"):
+        os.environ["NUMBA_CACHE_DIR"] = str(config.rootpath / ".pytest_cache" / f"numba-{worker}")
+        numba.config.reload_config()
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """A folder's tests share fitted models, and the plugin's a screen: keep them in one process."""
+    for item in items:
+        item.add_marker(pytest.mark.xdist_group(item.path.parent.name))
 
 
 class Cells(NamedTuple):
