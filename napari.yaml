@@ -16,6 +16,9 @@ contributions:
     - id: napari-semicontour.nuclei
       title: Open the nuclei sample
       python_name: napari_semicontour._samples:nuclei
+    - id: napari-semicontour.volume
+      title: Open the sample of nuclei in 3-D
+      python_name: napari_semicontour._samples:volume
     - id: napari-semicontour.read
       title: Open a SemiContour model or project
       python_name: napari_semicontour._reader:get_reader
@@ -31,6 +34,9 @@ contributions:
     - command: napari-semicontour.nuclei
       key: nuclei
       display_name: Nuclei
+    - command: napari-semicontour.volume
+      key: volume
+      display_name: Nuclei in 3-D
   readers:
     - command: napari-semicontour.read
       filename_patterns: ["*.semicontour", "*.semicontour-project"]

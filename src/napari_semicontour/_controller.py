@@ -63,6 +63,8 @@ class Controller(QObject):
             signal.connect(self._catch_up_soon)
         self.proofreader.changed.connect(self._catch_up_soon)
         self.checker.changed.connect(self._catch_up_soon)
+        viewer.dims.events.order.connect(self._catch_up_soon)
+        viewer.dims.events.ndisplay.connect(self._catch_up_soon)
         self.jobs.progressed.connect(self._on_progress)
         self.jobs.failed.connect(self.project.fail)
         # napari holds bound methods weakly, and this function strongly: so the viewer owns us.
@@ -93,7 +95,7 @@ class Controller(QObject):
         self.proofreader.pick(None)
         self.workspace.view.choose(image)
         self.guide.leave()
-        if image.hierarchy or image.large_result:
+        if image.hierarchy or (image.large_result and image.ndim == 2):
             self.proofreader.pick(tool)
 
     def new_project(self) -> None:
@@ -140,5 +142,6 @@ class Controller(QObject):
             project.path, project.trained_on, project.missing = None, "", ()
             project.shelved, project.filters, project.pixel_size = frozenset(), (), None
             project.unsaved, project.checked = False, None
+            project.chosen_ndim, project.voxel_size = None, None
             if job is not None and job.needs_layers:
                 self.cancel()

@@ -35,6 +35,7 @@ class Workspace:
         """Take in what has happened to the layer list since the last call."""
         if self.tracker.sync():
             link_missing_images(self.project)
+        self.project.settle_ndim()
         self.view.follow_user()
 
     def snapshots(self) -> list[Snapshot]:

@@ -20,7 +20,7 @@ class Sample(NamedTuple):
     paint: list[NDArray[np.uint8] | None]  # (Y, X); None where the tile is unpainted
 
 
-def sample_folder(name: SampleName = "junctions") -> Path:
+def sample_folder(name: SampleName | Literal["volume"] = "junctions") -> Path:
     """Return the folder that holds a sample's ``images`` and ``paint`` folders."""
     return Path(str(files("napari_semicontour_assets") / "sample_data" / name))
 

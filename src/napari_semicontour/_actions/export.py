@@ -11,7 +11,7 @@ from napari_semicontour._actions.segmenting import result_on_disk
 from napari_semicontour._jobs import tasks
 from napari_semicontour._jobs.messages import Progress
 from napari_semicontour._jobs.runner import Job, Waiting
-from napari_semicontour._layers.pixels import Array
+from napari_semicontour._layers.pixels import Array, Voxel
 from napari_semicontour._layers.tables import Table
 from napari_semicontour._layers.units import symbol
 from napari_semicontour._model.items import ImageItem
@@ -78,13 +78,19 @@ def export(workspace: Workspace, folder: Path) -> None:
 
 
 def run_batch(
-    workspace: Workspace, source: Path, target: Path, *, pixel_size: float | None, overwrite: bool
+    workspace: Workspace,
+    source: Path,
+    target: Path,
+    *,
+    pixel_size: float | Voxel | None,
+    overwrite: bool,
 ) -> None:
     """Start to apply the model to a folder, with the present cut and filters, and sizes in µm."""
     project = workspace.project
     model = project.need_model()
     options = project.cut.model_dump() | dict.fromkeys(("table", "rois", "geojson", "report"), True)
     options |= {"keep": _as_filters(project.filters), "pixel_size": pixel_size}
+    options["link"] &= model.ndim == 2
     batch = partial(segment_folder, model, source.absolute(), target.absolute(), **options)
 
     async def run(job: Job) -> None:
@@ -117,9 +123,12 @@ async def _export_image(
             None,
             result.cut or cut,
         )
+        n_corrections *= image.ndim == 2
         if filters:
-            columns = await job.in_thread(tasks.measure, objects, pixels, grid.pixel_size)
-            table = Table(columns, grid.unit)
+            columns = await job.in_thread(
+                tasks.measure, objects, pixels, grid.pixel_size, image.ndim
+            )
+            table = Table(columns, image.unit)
             objects = table.drop_failing(objects, filters)
     else:
         raise InputError(f"“{image.name}” changed during the export. Export again.")
@@ -127,7 +136,12 @@ async def _export_image(
     used = _as_filters([one for one in filters if one not in unusable])
     settings = Settings(**cut.model_dump(), filters=used, n_corrections=n_corrections)
     warning = "a filter could not be applied to it" if unusable else result.warning
-    facts = (settings, result.confidence, FIRST_RESULT if result.first else warning)
+    facts = (
+        settings,
+        result.confidence,
+        FIRST_RESULT if result.first else warning,
+        result.model.ndim,
+    )
     return await job.in_worker(
         tasks.write_image, stem, _endings(grid.shape), objects, pixels, *facts
     )

@@ -39,7 +39,7 @@ class LargeParts:
             self._workspace.outdated.mark(Derived.PART, image)
 
     async def _follow(self, image: ImageItem, job: Job) -> None:
-        project, result = self._project, image.large_result
+        project, result = self._project, image.large_result if image.ndim == 2 else None
         proofreading = Output.PROOFREADING in project.shown
         needed = proofreading or project.filters or not project.disk_is_current(image)
         if result is None or not needed or (image.part and image.part.result is not result):

@@ -38,11 +38,15 @@ async def measure_in_memory(
 ) -> Table:
     """Measure all objects, before any filter, unless that is done. `objects` saves a cut."""
     known, key, grid, pixels = image.measured, image.key, image.grid, image.pixels()
+    unit = image.unit
     if known and (known.segmentation, known.key, known.grid) == (segmentation, key, grid):
         return known.table
     if objects is None:
         objects = await job.in_thread(lambda: narrow(segmentation.objects()))
-    table = Table(await job.in_worker(tasks.measure, objects, pixels, grid.pixel_size), grid.unit)
+    columns = await job.in_worker(
+        tasks.measure, objects, pixels, grid.pixel_size, segmentation.ndim
+    )
+    table = Table(columns, unit)
     if segmentation == project.segmentation(image):
         image.measured = Measured(segmentation, key, grid, table)
     return table
@@ -53,8 +57,8 @@ async def objects_in_part(
 ) -> tuple[Labels, Table]:
     """Return the (h, w) objects of a large image's part, and their measurements."""
     window, grid, pixels, filters = part.window, image.grid, image.pixels(), project.filters
-    pinned = (edits_in(edits, window) for edits in (image.outlined, image.edits))
-    segmentation = Segmentation(part.hierarchy, project.cut_of(image), *pinned)
+    outlined, edits = (edits_in(edits, window) for edits in (image.outlined, image.edits))
+    segmentation = Segmentation(part.hierarchy, project.cut_of(image), outlined, edits)
     objects = await job.in_thread(lambda: narrow(segmentation.objects()))
     cropped = await job.in_thread(pixels.cropped, window.plane, *window.spans)
     columns = await job.in_worker(tasks.measure, objects, cropped, grid.pixel_size)
@@ -67,6 +71,8 @@ async def objects_in_part(
 async def objects_on_disk(image: ImageItem, result: Result, job: Job) -> tuple[list[Array], int]:
     """Return a large image's lazy pyramid of corrected objects, and their number."""
     levels, pinned = result.on_disk[Output.SEGMENTS], (*image.outlined, *image.edits)
+    if result.model.ndim == 3:  # corrections by windows would cut its objects into slices
+        return levels, result.count
     cut = result.cut or Cut()
     ruled = await job.in_thread(within_rules, pinned, cut, result.shape)
     return await job.in_thread(corrected_levels, levels, result.count, ruled, cut.min_size)

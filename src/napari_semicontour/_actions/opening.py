@@ -106,6 +106,9 @@ def _add_contents(workspace: Workspace, contents: Contents, already: AlreadyOpen
     project.training = saved.model_copy(update={"unlabeled_folder": folder})
     project.cut, project.path = contents.record.cut, contents.path
     project.filters, project.pixel_size = tuple(contents.record.filters), contents.record.pixel_size
+    project.voxel_size = contents.record.voxel_size
+    if any(len(image.shape) > 2 for image in contents.record.images):
+        project.choose_ndim(contents.record.ndim)
     project.checked = None
     if contents.sample is not None and (checked := contents.record.checked) is not None:
         project.checked = Checked(contents.sample, tuple(checked.images), checked.of)

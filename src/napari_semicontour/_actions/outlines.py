@@ -1,12 +1,12 @@
 """What the user outlined is an object, exactly, whatever the model says."""
 
 from contextlib import suppress
-from weakref import WeakKeyDictionary, WeakSet
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
 
-from napari_semicontour._jobs.objects import overruled
+from napari_semicontour._jobs.objects import overruled, overruled_in_volumes
 from napari_semicontour._jobs.runner import Job
 from napari_semicontour._jobs.windows import Window, moved
 from napari_semicontour._layers.grid import box_corners, transform
@@ -30,33 +30,38 @@ class Outlines:
         self._project = workspace.project
         self._read: WeakKeyDictionary[PaintItem, tuple[object, tuple[Edit, ...]]]
         self._read = WeakKeyDictionary()
-        self._seen: WeakSet[ImageItem] = WeakSet()
+        self._seen: WeakKeyDictionary[ImageItem, int] = WeakKeyDictionary()  # with which ndim
 
     def updates(self) -> list[Update[ImageItem]]:
         return [Update(Derived.OUTLINED, self._update, lambda x: x.result, (Derived.CHECKSUM,))]
 
     async def _update(self, image: ImageItem, job: Job) -> None:
         outlined: tuple[Edit, ...] = ()
-        if self._project.is_painted(image):
+        ndim = image.ndim
+        if self._project.is_painted(image) and not (ndim == 3 and image.large_result):
             snapshot = self._project.snapshot(image)
             for paint in snapshot.paint:
-                outlined += await self._outlines_of(snapshot, paint, job)
+                outlined += await self._outlines_of(snapshot, paint, ndim, job)
             if snapshot.grid.shape != image.grid.shape:
                 outlined = ()
         before = image.outlined
         if [*map(id, outlined)] != [*map(id, before)]:
-            if image in self._seen and image.edits:
-                shape = image.grid.shape
-                if newer := await job.in_thread(overruled, outlined, before, image.edits):
+            if self._seen.get(image) == ndim and image.edits:
+                shape, now = image.grid.shape, self._project.segmentation(image)
+                if now is not None and ndim == 3:
+                    newer = await job.in_thread(overruled_in_volumes, now, outlined)
+                else:
+                    newer = await job.in_thread(overruled, outlined, before, image.edits)
+                if newer:
                     image.set_edits((*image.edits_by_shape[shape], newer), shape)
             image.outlined = outlined
-        self._seen.add(image)
+        self._seen[image] = ndim
 
     async def _outlines_of(
-        self, image: Snapshot, paint: PaintSnapshot, job: Job
+        self, image: Snapshot, paint: PaintSnapshot, ndim: int, job: Job
     ) -> tuple[Edit, ...]:
         item, style = paint.item, self._project.training.paint_style
-        stamp = (item.checksum, paint.complete, style, paint.data.grid, image.grid)
+        stamp = (item.checksum, paint.complete, style, paint.data.grid, image.grid, ndim)
         if not item.checksum or paint.data.stays_lazy:
             return ()
         if item not in self._read or self._read[item][0] != stamp:
@@ -70,6 +75,7 @@ class Outlines:
                     complete=paint.complete,
                     style=style,
                     beside_strokes=item.brushed,
+                    ndim=ndim,
                 )
                 edits = tuple(moved(edit, origin) for edit in edits)
             self._read[item] = stamp, edits

@@ -90,5 +90,7 @@ class Outputs:
         table = table.filtered(self._project.filters)
         if segmentation == self._project.segmentation(image):
             image.count = table.count
+            if image is self._project.current and self._project.measurement not in table.columns:
+                self._project.measurement = "volume" if table.ndim == 3 else "area"
             if image.objects is not None and (layer := image.outputs.get(Output.SEGMENTS)):
                 layer.features = {**table.columns, "index": table.columns["label"]}

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from napari_semicontour._actions.stacks import refuse_side_paint
 from napari_semicontour._jobs.runner import Job
 from napari_semicontour._layers.paint import PaintData
 from napari_semicontour._layers.pixels import is_large
@@ -21,6 +22,7 @@ LISTED = 2  # summaries, of layers or slices
 class PaintReading:
     def __init__(self, workspace: Workspace) -> None:
         self._project, self._view = workspace.project, workspace.view
+        self._before: list[str] = []
 
     def updates(self) -> list[Update[PaintItem] | Update[ImageItem]]:
         first = (Derived.CHECKSUM, Derived.PREVIEW_MODEL)
@@ -47,6 +49,8 @@ class PaintReading:
             summaries = await self._read_into(picture, self._project.snapshot(image), job)
         except InputError as error:
             summaries = [str(error)]
+        # Only so many fit, so the slice that was just painted comes first.
+        summaries, self._before = sorted(summaries, key=self._before.__contains__), summaries
         more = f"; and {len(summaries) - LISTED} more" if len(summaries) > LISTED else ""
         image.paint_summary = "; ".join(summaries[:LISTED]) + more
         wanted = Output.READING in self._project.shown and self._is_current(image)
@@ -57,6 +61,9 @@ class PaintReading:
         summaries: list[str] = []
         for paint in (paint for paint in image.paint if paint.item.checksum):
             labels = await job.in_thread(_in_memory, image, paint.data)
+            ndim = min(self._project.ndim, labels.ndim)
+            if ndim == 2:
+                await job.in_thread(refuse_side_paint, labels, paint.data.name)
             read = await job.in_worker(
                 describe_paint,
                 labels,
@@ -64,6 +71,7 @@ class PaintReading:
                 complete=paint.complete,
                 style=self._project.training.paint_style,
                 beside_strokes=paint.item.brushed,
+                ndim=ndim,
             )
             np.copyto(picture, read.picture, where=read.picture > 0)
             paint.item.read_as_masks = read.as_masks

@@ -39,7 +39,8 @@ if TYPE_CHECKING:
     from semicontour import SemiContour
 
 MAX_EMBEDDED = 2**30  # bytes of images that have no file
-_AS_THEY_ARE = ("cut", "filters", "pixel_size", "trained_on")  # in the project and in its record
+# In the project and in its record.
+_AS_THEY_ARE = ("cut", "filters", "pixel_size", "voxel_size", "ndim", "trained_on")
 
 # Checking a layer against its file reads the file, so it is done once for each image's key.
 _found: WeakKeyDictionary[ImageItem, dict[object, InFile | None]] = WeakKeyDictionary()

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from napari_semicontour._actions.stacks import require_volume
 from napari_semicontour._actions.uneven_folders import split_uneven_folders
 from napari_semicontour._jobs import tasks
 from napari_semicontour._jobs.messages import Progress
@@ -46,6 +47,10 @@ async def segment_all(
     """Segment with the project's model, from `start` of the progress bar, and say how it went."""
     project, model, done = workspace.project, workspace.project.need_model(), []
     workspace.view.show(Output.SPOT, False)
+    if project.stacks() and project.ndim != model.ndim:
+        project.choose_ndim(model.ndim)
+        how = "as volumes" if model.ndim == 3 else "slice by slice"
+        notes = [*notes, f"This model segments stacks {how}."]
     # The user waits for the image in view, then for the painted ones. Large ones take longest.
     images = sorted(
         workspace.snapshots(),
@@ -74,15 +79,20 @@ async def segment_all(
 async def result_in_memory(
     workspace: Workspace, model: "SemiContour", image: Snapshot, job: Job, progress: Progress
 ) -> Result:
+    if model.ndim == 3:
+        require_volume(image)
     tree = await job.in_worker(tasks.segment, model, image.pixels, progress=progress)
     tree = await job.in_thread(workspace.spill.keep, tree)
     size = image.grid.calibration.pixel_size_in_metres
-    return Result(model, image.key, image.grid.shape, size, tree.confidence, tree.warning, tree)
+    facts = (model, image.key, image.grid.shape, size, tree.confidence, tree.warning)
+    return Result(*facts, tree, voxel=image.pixels.voxel)
 
 
 async def result_on_disk(
     workspace: Workspace, model: "SemiContour", image: Snapshot, job: Job, progress: Progress
 ) -> Result:
+    if model.ndim == 3:
+        require_volume(image)
     cut = workspace.project.cut_of(image.item).model_copy(update={"link": False})
     return await job.in_thread(_segment_to_disk, model, image, cut, workspace.scratch, progress)
 
@@ -123,13 +133,13 @@ def _segment_to_disk(
     paths = {k: folder / f"{image.key}_{k}.zarr" for k in (Output.CONTOURS, Output.SEGMENTS)}
     options = cut.model_dump(exclude={"link"})
     confidence, warning = segment_to_files(
-        model, image.pixels.source(), *paths.values(), **options, progress=progress
+        model, image.pixels.source(model.ndim), *paths.values(), **options, progress=progress
     )
     on_disk = {kind: result_levels(path, image.grid.shape) for kind, path in paths.items()}
     size = image.grid.calibration.pixel_size_in_metres
     count = int(as_dask(on_disk[Output.SEGMENTS][0]).max().compute())
     facts = (model, image.key, image.grid.shape, size, confidence, warning)
-    return Result(*facts, on_disk=on_disk, cut=cut, count=count)
+    return Result(*facts, on_disk=on_disk, cut=cut, count=count, voxel=image.pixels.voxel)
 
 
 def _leave_out(workspace: Workspace, image: ImageItem, reason: str) -> None:
@@ -148,7 +158,8 @@ def _summary(
     if done and all(count == 0 for count in counts):
         return [f"No objects were found in {counted(len(done), 'image')}{rest}."]
     total = "" if None in counts else f": {counted(sum(filter(None, counts)), 'object')}"
-    sentences = [f"Segmented {counted(len(done), 'image')}{total if done else ''}{rest}."]
+    kind = "volume" if model.ndim == 3 else "image"
+    sentences = [f"Segmented {counted(len(done), kind)}{total if done else ''}{rest}."]
     report = model.report_
     if done and report.quality is not None:
         if report.quality_range:

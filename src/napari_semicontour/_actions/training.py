@@ -14,6 +14,7 @@ from napari_semicontour._actions.segmenting import (
     result_in_memory,
     segment_all,
 )
+from napari_semicontour._actions.stacks import refuse_side_paint, require_volume
 from napari_semicontour._actions.uneven_folders import split_uneven_folders
 from napari_semicontour._jobs import tasks
 from napari_semicontour._jobs.runner import Job
@@ -53,8 +54,11 @@ def train(workspace: Workspace) -> None:
 async def _train(workspace: Workspace, job: Job) -> None:
     project, training = workspace.project, workspace.project.training
     notes = await split_uneven_folders(workspace, job)
-    data = await job.in_thread(gather, workspace.snapshots(), training)
-    fit = partial(tasks.fit, data.painted, data.unlabeled, training)
+    images, ndim = workspace.snapshots(), project.ndim
+    if ndim == 3 and training.preset == "paper":
+        raise InputError("The paper's method is for planes. Choose another under Settings.")
+    data = await job.in_thread(gather, images, training, ndim)
+    fit = partial(tasks.fit, data.painted, data.unlabeled, training, ndim)
     with _taking_back_first_results(workspace):
         progress = job.part(0, FITTED)
         if training.preset != "quick":
@@ -69,7 +73,7 @@ async def _train(workspace: Workspace, job: Job) -> None:
         await segment_all(workspace, job, FITTED, notes)
 
 
-def gather(images: Sequence[Snapshot], training: Training) -> TrainingData:
+def gather(images: Sequence[Snapshot], training: Training, ndim: int = 2) -> TrainingData:
     """Copy the paint and lay it on its images. This reads arrays, so it is for a thread."""
     painted: list[tasks.Painted] = []
     unlabeled, facts = [], []
@@ -79,13 +83,18 @@ def gather(images: Sequence[Snapshot], training: Training) -> TrainingData:
             data = paint.data.copied()
             if checksum := data.checksum():
                 labels = image.on_grid(data)
+                if ndim == 3:
+                    require_volume(image, painted=True)
+                else:
+                    refuse_side_paint(labels, data.name)
                 painted.append(tasks.Painted(image.pixels, data.name, labels, paint.complete))
                 facts.append(PaintFacts(image.key, image.grid, data.grid, checksum, paint.complete))
-        if len(painted) == before:
+        is_film = image.pixels.axes.endswith("T") and image.pixels.voxel is None
+        if len(painted) == before and not (ndim == 3 and is_film):
             unlabeled.append(image.pixels)
     if not painted:
         raise _no_paint([paint.data.name for image in images for paint in image.paint], "empty")
-    return TrainingData(painted, unlabeled, training_digest(facts, training))
+    return TrainingData(painted, unlabeled, training_digest(facts, training, ndim))
 
 
 async def _show_first_result(workspace: Workspace, model: "SemiContour", job: Job) -> bool:
@@ -96,7 +105,7 @@ async def _show_first_result(workspace: Workspace, model: "SemiContour", job: Jo
         return False
     with suppress(InputError):  # the image does not fit, as the real model will say
         if np.prod(image.grid.shape, dtype=float) > MAX_FIRST_RESULT:
-            return await draw_contours_in_view(workspace, model, job, progress)
+            return model.ndim == 2 and await draw_contours_in_view(workspace, model, job, progress)
         snapshot = workspace.project.snapshot(image)
         result = await result_in_memory(workspace, model, snapshot, job, progress)
         image.result = replace(result, first=True)
@@ -122,7 +131,9 @@ def load_model(workspace: Workspace, path: Path) -> None:
     async def load(job: Job) -> None:
         model = await job.in_worker(tasks.load_model, path.absolute())
         workspace.project.use_model(model, name=path.name)
-        workspace.project.say(f"Loaded the model {path.name}.")
+        workspace.project.choose_ndim(model.ndim)
+        kind = ", which is for volumes" * (model.ndim == 3)
+        workspace.project.say(f"Loaded the model {path.name}{kind}.")
 
     workspace.jobs.start(load, "Loading the model", needs_layers=False)
 

@@ -49,13 +49,16 @@ def fit(
     painted: Sequence[Painted],
     unlabeled: Sequence[Pixels],
     training: Training,
+    ndim: int,
     preset: str,
     *,
     progress: Progress,
 ) -> "SemiContour":
     """Fit a model of `preset`. Only the preset that the user chose reads the unlabeled folder."""
-    sources = {one.image: one.image.source() for one in painted}  # one for all paint of an image
-    others = [image.source() for image in unlabeled]
+    sources = {
+        one.image: one.image.source(ndim) for one in painted
+    }  # one for all paint of an image
+    others = [image.source(ndim) for image in unlabeled]
     unreadable: list[tuple[str, str]] = []
     if training.unlabeled_folder and training.semi_supervised and preset == training.preset:
         opened = [image.path for image in (*sources, *unlabeled) if image.path]
@@ -67,6 +70,7 @@ def fit(
         preset=preset,
         semi_supervised=training.semi_supervised,
         object_size=training.object_size or None,
+        ndim=ndim,
         random_state=0,
     ).fit(
         [sources[one.image] for one in painted],
@@ -85,7 +89,7 @@ def load_model(path: Path) -> "SemiContour":
 
 
 def segment(model: "SemiContour", image: Pixels, *, progress: Progress) -> "Hierarchy":
-    return model.hierarchy(image.source(), progress=progress)
+    return model.hierarchy(image.source(model.ndim), progress=progress)
 
 
 def thin_contours(
@@ -110,7 +114,10 @@ def segment_window(
     return hierarchy_in(model, image.source(), index, window, progress)
 
 
-def measure(objects: Array, image: Pixels, pixel_size: tuple[float, float]) -> Table:
+def measure(objects: Array, image: Pixels, pixel_size: tuple[float, float], ndim: int = 2) -> Table:
+    if ndim == 3:
+        size = image.voxel or 1
+        return semicontour.measure(as_objects(objects), image.source(3), ndim=3, voxel_size=size)
     return semicontour.measure(as_objects(objects), image.source(), pixel_size=pixel_size)
 
 
@@ -122,13 +129,16 @@ def write_image(
     settings: Settings,
     confidence: float | None,
     warning: str,
+    ndim: int,
 ) -> "Measured":
     """Write an image's objects to a file for each ending, and return its share of the results."""
-    source = image.for_files()
+    source = image.for_files(ndim)
     for ending in endings:
         semicontour.export(stem.with_name(stem.name + ending), as_objects(objects), source)
     own = with_geometry_of(source, image.source())  # a script may have changed the file's pixels
-    return measure_image(image.name, objects, own, settings, confidence=confidence, warning=warning)
+    return measure_image(
+        image.name, objects, own, settings, confidence=confidence, warning=warning, ndim=ndim
+    )
 
 
 def map_uncertainty(hierarchy: "Hierarchy") -> NDArray[np.float32]:

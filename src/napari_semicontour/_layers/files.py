@@ -10,7 +10,7 @@ import numpy as np
 from napari.layers import Layer
 
 import semicontour
-from napari_semicontour._layers.metadata import read_from
+from napari_semicontour._layers.metadata import read_from, with_axes
 from napari_semicontour._layers.pixels import Array, CheckedArray, as_dask, is_large, middle_of
 from napari_semicontour._layers.units import NO_UNIT, known_unit
 from semicontour import InputError
@@ -76,7 +76,8 @@ def layers_of_file(path: Path, keep: Keep | None = None) -> FileLayers:
         if channel is not None:
             options |= {"colormap": colour, "blending": "additive" if k else "translucent"}
         options["name"] = f"{name} [{k}]" if k else name
-        layers.append(image_layer(levels, rgb=rgb, metadata=read_from(str(path)), **options))
+        metadata = read_from(str(path)) | with_axes(file.geometry.axes)
+        layers.append(image_layer(levels, rgb=rgb, metadata=metadata, **options))
     return FileLayers(layers, "Q" not in file.axes)
 
 

@@ -147,11 +147,6 @@ class Grid:
         rest[-1] = np.eye(len(rest))[-1]
         return replace(window, affine=_matrix(rest))
 
-    def contains(self, point: Sequence[float]) -> bool:
-        """Tell whether a point on the screen, in world coordinates, lies within the bounds."""
-        low, high = self.bounds[:, -2:]
-        return bool(((low <= point[-2:]) & (point[-2:] <= high)).all())
-
     def overlaps(self, other: "Grid") -> bool:
         """Tell whether one would hide some of the other on the screen."""
         ours, theirs = self.bounds[:, -2:], other.bounds[:, -2:]

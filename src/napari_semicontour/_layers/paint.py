@@ -19,6 +19,7 @@ Outline = tuple[str, NDArray[np.float32]]  # napari's shape type, and (n, ndim) 
 
 PAINT_WINDOW = 4096  # the side of a paint layer on a larger plane, where napari would be too slow
 MAX_OUTSIDE = 0.1  # with more of its paint off the image, a layer was made for another image
+_SIDES = ((-2, -3, -1), (-1, -3, -2))
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,16 +100,29 @@ class PaintData:
         return replace(self, grid=self.grid.without(axis), labels=labels, outlines=outlines)
 
     def _drawn(self, to_image: NDArray[np.float64], grid: Grid, image: str) -> NDArray:
-        figures = []
+        n = len(grid.shape)
+        # A shape lies on a slice across z, y or x. Each of these orders has that slice's axes last.
+        orders = [[*range(n)]]
+        orders += [[*range(n - 3), *np.add(last, n)] for last in _SIDES if n > 2]
+        figures: list[list] = [[] for _ in orders]
         for kind, vertices in self.outlines:
             points = transform(to_image, _ellipse(vertices) if kind == "ellipse" else vertices)
-            planes = np.rint(points[:, :-2]).astype(int)
-            if (planes != planes[0]).any() or not _inside(planes[:1], grid.shape[:-2]).all():
+            for order, own in zip(orders, figures, strict=True):
+                planes = np.rint(points[:, order[:-2]]).astype(int)
+                stack = tuple(grid.shape[axis] for axis in order[:-2])
+                if (planes == planes[0]).all() and _inside(planes[:1], stack).all():
+                    closed = kind not in ("line", "path")
+                    own.append((tuple(planes[0].tolist()), points[:, order[-2:]], closed))
+                    break
+            else:
                 raise self._refusal(grid, image, "has a shape that is not on one slice of")
-            closed = kind not in ("line", "path")
-            figures.append((tuple(planes[0].tolist()), points[:, -2:], closed))
-        drawn = draw_outlines(figures, grid.shape)
-        if figures and not drawn.any():
+        # From the side a filled shape may be few slices thick, and would pass for a stroke.
+        drawn = draw_outlines(figures[0], grid.shape, strokes=any(figures[1:]))
+        for order, own in zip(orders[1:], figures[1:], strict=True):
+            if own:
+                side = draw_outlines(own, tuple(grid.shape[axis] for axis in order), strokes=True)
+                drawn = np.maximum(drawn, side.transpose(np.argsort(order)))
+        if self.outlines and not drawn.any():
             raise self._refusal(grid, image, "lies outside")
         return drawn
 

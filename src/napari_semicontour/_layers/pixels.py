@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from semicontour import InputError
-from semicontour._bridge.files import Calibration, as_its_file, make_source
+from semicontour._bridge.files import Calibration, as_its_file, make_source, with_voxels
 
 if TYPE_CHECKING:
     from dask.array import Array as DaskArray
@@ -20,6 +20,7 @@ MAX_PIXELS = 2**26
 TILE = 2048  # the side of the pieces in which a lazy array is read
 
 Edit = tuple[tuple[tuple[int, ...], NDArray[np.int32]], ...]  # one of `Corrections.edits`
+Voxel = tuple[float, float, float]  # z, y and x
 
 
 class Array(Protocol):
@@ -46,20 +47,24 @@ class Pixels:
     channel_axis: int | None  # of a single array
     calibration: Calibration
     path: str | None = None  # the file that the first layer was read from
+    axes: str = ""  # of the stack, as from `stack_axes`
+    voxel: Voxel | None = None
 
-    def source(self) -> "Source":
+    def source(self, ndim: int = 2) -> "Source":
         """Join the channels. Lazy and large arrays are not read.
 
         A scale without a unit of length may be only for display, and must not pass for a
-        magnification, so the source does not get it.
+        magnification, so the source does not get it. Volumes, with `ndim` 3, get its proportions.
         """
         real = self.calibration.pixel_size_in_metres is not None
-        return make_source(*self._joined(), self.calibration if real else None)
+        source = make_source(*self._joined(), self.calibration if real else None)
+        return self._as_volumes(source) if ndim == 3 else source
 
-    def for_files(self) -> "Source":
+    def for_files(self, ndim: int = 2) -> "Source":
         """Return the image as the command line sees it, so that paint and exports are the same."""
         source = make_source(*self._joined(), self.calibration)
-        return as_its_file(source, self.calibration, self.path)
+        source = as_its_file(source, self.calibration, self.path)
+        return self._as_volumes(source) if ndim == 3 else source
 
     def cropped(self, plane: tuple[int, ...], rows: slice, cols: slice) -> "Pixels":
         """Read a window of one plane, with all its channels."""
@@ -68,6 +73,9 @@ class Pixels:
         flat = Calibration._make(values[-2:] for values in self.calibration)
         axis = self.channel_axis and -1
         return replace(self, arrays=arrays, channel_axis=axis, calibration=flat, path=None)
+
+    def _as_volumes(self, source: "Source") -> "Source":
+        return with_voxels(source, self.voxel, "TZ" if len(self.axes) > 1 else "Z")
 
     def _joined(self) -> tuple[Array, str, int | None]:
         data, axis = self.arrays[0], self.channel_axis

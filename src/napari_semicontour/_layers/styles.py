@@ -77,10 +77,10 @@ def show_objects(layer: Labels, *, filled: bool, colours: NDArray | None = None)
         opacity = VALUE_OPACITY if filled else 1
     width = 0 if filled else 1 + (max(layer.data.shape[-2:]) > THIN_OUTLINES)
     # napari redraws for each one that is set.
-    if not np.array_equal(layer.colormap.colors, colormap.colors):
-        layer.colormap = colormap
     if layer.contour != width:
         layer.contour = width
+    if not np.array_equal(layer.colormap.colors, colormap.colors):
+        layer.colormap = colormap
     if layer.opacity != opacity:
         layer.opacity = opacity
 

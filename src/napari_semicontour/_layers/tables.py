@@ -11,6 +11,8 @@ from napari_semicontour._layers.units import conversion, symbol
 from napari_semicontour._settings import Range
 from semicontour._bridge.files import power_of_length
 
+_STACK = ("slice", "frame")  # how the columns begin that say where in a stack a row is
+
 
 def describe(one: Range) -> str:
     """Put a filter into words, such as "area from 20 to 80 µm²"."""
@@ -35,12 +37,17 @@ class Table:
 
     @property
     def measurements(self) -> list[str]:
-        return [name for name in self.columns if name != "label" and not name.startswith("slice")]
+        return [name for name in self.columns if not name.startswith(("label", *_STACK))]
+
+    @property
+    def ndim(self) -> int:
+        """3 if the rows are the objects of volumes, and 2 if they are those of slices."""
+        return 3 if "volume" in self.columns else 2
 
     @property
     def planes(self) -> NDArray[np.integer]:
-        """Each row's slice, (n, n_stack_axes)."""
-        axes = [values for name, values in self.columns.items() if name.startswith("slice")]
+        """Each row's slice or, for volumes, its frame: (n, n_stack_axes)."""
+        axes = [values for name, values in self.columns.items() if name.startswith(_STACK)]
         return np.array(axes, int).reshape(len(axes), len(self.columns["label"])).T
 
     def values(self, measurement: str, unit: str) -> NDArray[np.float64] | None:
@@ -79,8 +86,8 @@ class Table:
 
         def drop(block: NDArray, block_info: dict | None = None) -> NDArray:
             spans = block_info[0]["array-location"] if block_info else [(0, 0)] * block.ndim
-            origin, block = np.array([start for start, _ in spans[:-2]], int), block.copy()
-            for index in np.ndindex(block.shape[:-2]):
+            origin, block = np.array([start for start, _ in spans[: -self.ndim]], int), block.copy()
+            for index in np.ndindex(block.shape[: -self.ndim]):
                 here = labels[(planes == origin + index).all(axis=1)]
                 block[index][np.isin(block[index], here)] = 0
             return block

@@ -31,7 +31,7 @@ def table_of(project: Project, image: ImageItem) -> Table | None:
 def distribution(project: Project) -> Distribution | None:
     if project.current is None:
         return None
-    name, unit = project.measurement, project.current.grid.unit
+    name, unit = project.measurement, project.current.unit
     tables = [table_of(project, image) for image in project.images if not image.left_out]
     having = [table for table in tables if table and name in table.columns]
     columns = [(table, table.values(name, unit)) for table in having]

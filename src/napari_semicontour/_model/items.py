@@ -16,9 +16,11 @@ from napari_semicontour._layers.grid import Grid
 from napari_semicontour._layers.images import level_data, stem
 from napari_semicontour._layers.metadata import path_of
 from napari_semicontour._layers.paint import PaintLayer
-from napari_semicontour._layers.pixels import Edit, Pixels
+from napari_semicontour._layers.pixels import Edit, Pixels, Voxel
+from napari_semicontour._layers.stacks import FEWEST_SLICES, stack_axes, voxel_size
 from napari_semicontour._layers.styles import Output
 from napari_semicontour._layers.tables import Table
+from napari_semicontour._layers.units import NO_UNIT
 from napari_semicontour._model.results import Measured, Part, Result
 
 if TYPE_CHECKING:
@@ -67,6 +69,8 @@ class ImageItem:
         Those of the first layer, as last seen.
     grid : Grid
         That of the results: at `level`, and without `channel_axis`.
+    axes, voxel : str, (float, float, float) or None
+        What the stack axes of `grid` are, and the size of a voxel if that is known.
     """
 
     events: ClassVar[SignalGroupDescriptor] = SignalGroupDescriptor(
@@ -96,6 +100,8 @@ class ImageItem:
     saved_edits: tuple[Edit, ...] = ()
     outputs: Mapping[Output, Layer] = field(default_factory=dict)
     name: str = field(init=False)
+    axes: str = field(init=False)
+    voxel: Voxel | None = field(init=False)
     layer_grid: Grid = field(init=False)
     grid: Grid = field(init=False)
 
@@ -119,6 +125,21 @@ class ImageItem:
         return result if result and result.on_disk and result.shape == self.grid.shape else None
 
     @property
+    def ndim(self) -> int:
+        """3 if its objects are those of volumes, and otherwise 2."""
+        return self.result.model.ndim if self.result and len(self.grid.shape) > 2 else 2
+
+    @property
+    def unit(self) -> str:
+        """That of its measurements. Volumes of unknown depth are measured in voxels."""
+        return NO_UNIT if self.ndim == 3 and self.voxel is None else self.grid.unit
+
+    @property
+    def is_stack(self) -> bool:
+        """Whether it has enough slices to be taken for a volume."""
+        return len(self.grid.shape) > 2 and self.grid.shape[-3] >= FEWEST_SLICES
+
+    @property
     def on_screen(self) -> bool:
         return any(layer.visible for layer in self.channels)
 
@@ -130,7 +151,9 @@ class ImageItem:
         self.name = first.name if len(self.channels) == 1 else stem(first.name)
         self.layer_grid = Grid.of(first)
         grid = self.layer_grid.coarser(level_data(first, self.level).shape[: first.ndim])
-        self.grid = grid if self.channel_axis is None else grid.without(self.channel_axis)
+        grid = grid if self.channel_axis is None else grid.without(self.channel_axis)
+        self.axes, self.voxel = stack_axes(first, grid), voxel_size(first, grid)
+        self.grid = grid
 
     def pixels_changed(self) -> None:
         self.key, self.problem = new_key(), ""
@@ -139,7 +162,8 @@ class ImageItem:
         first = self.channels[0]
         arrays = tuple(level_data(layer, self.level) for layer in self.channels)
         axis = -1 if first.rgb else self.channel_axis
-        return Pixels(self.name, arrays, axis, self.grid.calibration, path_of(first))
+        place = (self.grid.calibration, path_of(first), self.axes, self.voxel)
+        return Pixels(self.name, arrays, axis, *place)
 
     def set_edits(self, edits: tuple[Edit, ...], shape: Shape | None = None) -> None:
         self.edits_by_shape = {**self.edits_by_shape, shape or self.grid.shape: edits}
@@ -150,7 +174,8 @@ class ImageItem:
         if layer is None or before is None or not isinstance(layer.data, np.ndarray):
             return
         if layer.data.shape == before.shape and not np.array_equal(layer.data, before):
-            corrections = semicontour.Corrections(self.edits_by_shape.get(before.shape, ()), ndim=2)
+            edits = self.edits_by_shape.get(before.shape, ())
+            corrections = semicontour.Corrections(edits, ndim=min(self.ndim, before.ndim))
             corrections.record(before, layer.data)
             self.objects = layer.data.copy()
             self.set_edits(corrections.edits, before.shape)

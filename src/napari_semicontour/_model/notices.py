@@ -40,6 +40,11 @@ def warnings(project: Project) -> list[str]:
         for warning, names in images.items()
     ]
     used = [image for image in project.images if image.result and not image.left_out]
+    if unsized := [image.name for image in used if image.ndim == 3 and image.voxel is None]:
+        lines.append(
+            f"No voxel size: {named(unsized)}. The model took that of its painted volumes, and "
+            "sizes are in voxels. Type it beside Voxel, below the list."
+        )
     plain = [image.name for image in used if image.grid.unit == NO_UNIT]
     if 0 < len(plain) < len(used):
         lines.append(f"No pixel size, unlike the other images: {named(plain)}.")
@@ -59,7 +64,10 @@ def remarks(project: Project) -> list[str]:
     """Return a sentence for each choice of the user's that hides objects, lest it be forgotten."""
     cut, image = project.cut, project.current
     rules = [describe(one) for one in project.filters]
-    rules += [f"at least {counted(cut.min_size, 'pixel')}"] * bool(cut.min_size)
+    solid = image is not None and image.ndim == 3
+    rules += [f"at least {counted(cut.min_size, 'voxel' if solid else 'pixel')}"] * bool(
+        cut.min_size
+    )
     rules += ["not at the edge"] * cut.drop_edge
     lines = [f"Only these objects are kept: {'; '.join(rules)}."] if rules else []
     if image is not None and image.threshold is not None:
@@ -68,4 +76,19 @@ def remarks(project: Project) -> list[str]:
         lines.append(
             "This image is large, so only the part in view is redrawn. Export does it all."
         )
+    if image is not None and solid:
+        lines += _on_volume(project, image)
     return lines
+
+
+def _on_volume(project: Project, image: ImageItem) -> list[str]:
+    if image.large_result:
+        lines = ["This volume is too large for outlines and corrections to change its objects."]
+        if project.filters or not project.disk_is_current(image):
+            lines.append("The cut and the filters act on it only when you export.")
+        return lines
+    flat = sum(len(edit) == 1 for edit in image.edits)
+    return [
+        f"This volume has {counted(flat, 'correction')} on a single slice, which may cut a 3-D "
+        "object in two. Undo takes corrections back."
+    ] * bool(flat)

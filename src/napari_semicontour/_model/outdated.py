@@ -74,6 +74,7 @@ class Outdated:
         for signal in (events.cut, events.filters, events.training, events.model, events.checked):
             rule(signal, Derived.RECOVERY_COPY)
         rule(events.training, Derived.OUTLINED, Derived.READING, Derived.PREVIEW_MODEL)
+        rule(events.ndim, Derived.READING, Derived.PREVIEW_MODEL, Derived.RECOVERY_COPY)
         rule(events.current, Derived.PART)
         rule(events.current, Derived.READING, Derived.UNCERTAINTY, Derived.PREVIEW_WINDOW)
         rule(events.paint, Derived.OUTLINED, Derived.READING, Derived.PREVIEW_MODEL)
@@ -85,7 +86,7 @@ class Outdated:
 
     def _watch_image(self, image: ImageItem) -> None:
         events, rule = image.events, self._rule
-        rule(events.result, *_OBJECTS, Derived.CONTOURS, Derived.UNCERTAINTY)
+        rule(events.result, Derived.OUTLINED, *_OBJECTS, Derived.CONTOURS, Derived.UNCERTAINTY)
         rule(events.edits_by_shape, *_OBJECTS, Derived.RECOVERY_COPY)
         rule(events.threshold, *_OBJECTS, Derived.RECOVERY_COPY)
         rule(events.outlined, *_OBJECTS)
@@ -114,6 +115,8 @@ class Outdated:
         for image in project.images:
             if (result := image.result) and not (image.left_out or result.first):
                 if (result.model, result.key) != (project.model, image.key):
+                    return True
+                if image.ndim == 3 and result.voxel != image.voxel:
                     return True
                 size = image.grid.calibration.pixel_size_in_metres
                 if result.pixel_size != size and uses_pixel_size(result.model):

@@ -11,6 +11,7 @@ from psygnal import SignalGroupDescriptor
 
 from napari_semicontour._jobs.objects import Segmentation
 from napari_semicontour._layers.paint import PaintData
+from napari_semicontour._layers.pixels import Voxel
 from napari_semicontour._layers.styles import Output
 from napari_semicontour._layers.tables import Table
 from napari_semicontour._model.items import ImageItem, PaintItem
@@ -54,6 +55,12 @@ class Project:
         What the histogram shows, and whether the objects are coloured by it.
     pixel_size : float or None
         The size in µm that was typed for all images, which Batch suggests.
+    voxel_size : (float, float, float) or None
+        Likewise for volumes.
+    chosen_ndim : {2, 3} or None
+        Whether stacks are slices or volumes, as the user, a model or a project file said.
+    ndim : {2, 3}
+        What paint is read as, and what Train will learn. `settle_ndim` keeps it up to date.
     copied : tuple
         The `settings` that a project file or the recovery copy holds.
     unsaved : bool
@@ -87,6 +94,9 @@ class Project:
     cut: Cut = field(default_factory=Cut)
     filters: tuple[Range, ...] = ()
     pixel_size: float | None = None
+    voxel_size: Voxel | None = None
+    chosen_ndim: int | None = None
+    ndim: int = 2
     checked: Checked | None = None
     model: "SemiContour | None" = None
     model_name: str = ""
@@ -106,6 +116,20 @@ class Project:
 
     def use_model(self, model: "SemiContour", *, name: str = "", trained_on: str = "") -> None:
         self.model_name, self.trained_on, self.model = name, trained_on, model
+
+    def stacks(self) -> list[ImageItem]:
+        return [image for image in self.images if image.is_stack and not image.left_out]
+
+    def choose_ndim(self, ndim: int | None) -> None:
+        self.chosen_ndim = ndim
+        self.settle_ndim()
+
+    def settle_ndim(self) -> None:
+        """Unless it is chosen, go by the axes of the stacks, or of the images that have paint."""
+        stacks, having = self.stacks(), {paint.image for paint in self.paint}
+        telling = [x for x in self.images if x in having and not x.left_out] or stacks
+        deep = all(image.is_stack and image.axes.endswith("Z") for image in telling)
+        self.ndim = (self.chosen_ndim or (3 if deep else 2)) if stacks else 2
 
     def change_cut(self, **changes: object) -> None:
         self.cut = Cut.model_validate(self.cut.model_dump() | changes)
@@ -131,13 +155,18 @@ class Project:
             self.cut,
             self.filters,
             self.pixel_size,
+            self.voxel_size,
+            self.ndim,
             self.checked,
             images,
         )
 
     def cut_of(self, image: ImageItem) -> Cut:
         own = image.threshold
-        return self.cut if own is None else self.cut.model_copy(update={"threshold": own})
+        changes: dict[str, object] = {} if own is None else {"threshold": own}
+        if image.ndim == 3 and self.cut.link:
+            changes["link"] = False
+        return self.cut.model_copy(update=changes) if changes else self.cut
 
     def set_own_cut(self, image: ImageItem, own: bool) -> None:
         """Let an image keep the present threshold as its own, or follow the others again."""
@@ -150,7 +179,8 @@ class Project:
         """Return what now decides the objects of an image whose result is in memory."""
         if image.hierarchy is None:
             return None
-        return Segmentation(image.hierarchy, self.cut_of(image), image.outlined, image.edits)
+        pinned = (image.outlined, image.edits)
+        return Segmentation(image.hierarchy, self.cut_of(image), *pinned, image.ndim, image.voxel)
 
     def table(self, image: ImageItem) -> Table | None:
         """Return the measurements of all of an image's objects, if they are up to date."""
@@ -214,7 +244,7 @@ class Project:
             for paint in self.paint
             if paint.checksum and paint.image and not paint.image.left_out
         ]
-        return training_digest(facts, self.training)
+        return training_digest(facts, self.training, self.ndim)
 
     def results_digest(self) -> str:
         """Sum up what decides the objects, but for paint and corrections. Projects hold this."""

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from napari_semicontour._jobs.objects import Segmentation
 from napari_semicontour._jobs.windows import Window
 from napari_semicontour._layers.grid import Grid
-from napari_semicontour._layers.pixels import Array
+from napari_semicontour._layers.pixels import Array, Voxel
 from napari_semicontour._layers.styles import Output
 from napari_semicontour._layers.tables import Table
 from napari_semicontour._settings import Cut
@@ -33,6 +33,7 @@ class Result:
     on_disk: Mapping[Output, list[Array]] = field(default_factory=dict)  # finest level first
     cut: Cut | None = None  # of the objects on disk
     count: int = 0  # of those, whose ids go from 1 to this
+    voxel: Voxel | None = None  # the image's at the time
 
 
 @dataclass(frozen=True, eq=False)

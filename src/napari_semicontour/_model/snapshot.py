@@ -45,9 +45,10 @@ class PaintFacts(NamedTuple):
     complete: bool
 
 
-def training_digest(paint: Iterable[PaintFacts], training: Training) -> str:
+def training_digest(paint: Iterable[PaintFacts], training: Training, ndim: int) -> str:
     """Sum up what a model learns from. Project files hold this, so its form must not change."""
     lines = [training.model_dump_json(exclude={"unlabeled_folder"})]
+    lines += ["volumes"] * (ndim == 3)
     for key, image, own, checksum, complete in paint:
         to_image = (
             np.linalg.pinv(image.matrix[-3:, -3:]) @ own.in_units(image.units).matrix[-3:, -3:]

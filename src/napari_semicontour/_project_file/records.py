@@ -28,6 +28,7 @@ MAX_COORDINATE = 1e12
 IntegerType = Literal["uint8", "uint16", "uint32", "uint64", "int8", "int16", "int32", "int64"]
 Index = Annotated[int, Field(ge=0, le=2**31)]
 Shape = Annotated[tuple[Annotated[Index, Field(ge=1)], ...], Field(min_length=2, max_length=7)]
+Length = Annotated[float, Field(gt=0)]
 Text = Annotated[str, Field(max_length=4096)]
 StoredType = IntegerType | Literal["bool", "float16", "float32", "float64"]
 STORED_TYPES = {name for names in get_args(StoredType) for name in get_args(names)}
@@ -189,5 +190,7 @@ class ProjectRecord(Record):
     cut: Cut = Cut()
     filters: list[Range] = Field(default_factory=list, max_length=MAX_LAYERS)
     pixel_size: float | None = Field(default=None, gt=0)  # in µm, as typed for all images
+    voxel_size: tuple[Length, Length, Length] | None = None  # likewise, as z, y and x
+    ndim: Literal[2, 3] = 2  # whether stacks are slices or volumes
     checked: CheckRecord | None = None
     trained_on: Text = ""

@@ -28,6 +28,7 @@ def pick_brush(workspace: Workspace, label: int) -> None:
         blank = np.zeros(grid.shape, np.uint8)
         paint = workspace.view.add_paint(image, f"{image.name} paint", blank, grid)
     layer = paint.layer
+    workspace.viewer.dims.ndisplay = 2  # strokes belong on a slice
     # napari's brush takes the mouse's position to be in the layer's own units.
     place(layer, in_world(workspace.viewer, Grid.of(layer)))
     workspace.view.choose(image)

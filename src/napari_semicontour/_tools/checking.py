@@ -73,7 +73,10 @@ class Checker:
         return bool(checked and checked.images == keys and checked.sample.place)
 
     def start(self) -> None:
-        self._project.need_model()
+        if self._project.need_model().ndim == 3:
+            raise InputError(
+                "Check a sample does not work on volumes. Go through the table's rows."
+            )
         self._project.say("")
         self._workspace.jobs.start(self._start, "Drawing random places")
 

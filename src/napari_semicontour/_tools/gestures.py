@@ -2,17 +2,14 @@
 
 from enum import Enum
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 import semicontour
+from napari_semicontour._jobs.objects import Segmentation
 from napari_semicontour._layers.pixels import Edit, Pixels
 from semicontour import InputError
-
-if TYPE_CHECKING:
-    from semicontour import Hierarchy
 
 Points = NDArray[np.float64]  # (n, ndim), in pixels
 CLICK = 3  # pixels that the mouse may move in a click
@@ -39,10 +36,18 @@ def every_pixel(path: Points) -> Points:
 
 
 def correct(
-    tool: Tool, points: Points, objects: NDArray[np.integer], tree: "Hierarchy", image: Pixels
+    tool: Tool,
+    points: Points,
+    objects: NDArray[np.integer],
+    segmentation: Segmentation,
+    image: Pixels,
 ) -> Edit:
     """Return what a gesture does to `objects`. Accept gives the objects under it, unchanged."""
-    corrections = semicontour.Corrections(ndim=2)
+    tree, ndim = segmentation.hierarchy, segmentation.ndim
+    if segmentation.cut.link and objects.ndim > 2 and tool in (Tool.MERGE, Tool.DELETE):
+        ndim = 3
+    voxel = segmentation.voxel if ndim == 3 else None
+    corrections = semicontour.Corrections(ndim=ndim, voxel_size=voxel)
     if tool is Tool.MERGE:
         corrections.merge(objects, points)
     elif tool is Tool.SPLIT:

@@ -29,6 +29,10 @@ class Guide:
 
     def next_spot(self) -> None:
         images = [image for image in self._workspace.snapshots() if image.item.hierarchy]
+        if any(image.item.ndim == 3 for image in images):
+            raise InputError(
+                "Where next? does not work on volumes. Tick Doubt, and paint a slice that has much."
+            )
         if not images or (result := images[0].item.result) is None:
             raise InputError("No image has results in memory to go by. Press Train first.")
         if result.model is not self._model:

@@ -63,6 +63,10 @@ class Preview:
     async def _fit(self, project: Project, job: Job) -> None:
         if not project.live_preview:
             return
+        if project.ndim == 3:
+            self.switch(False)
+            project.fail("Live preview does not work on volumes. Train with Settings > Quick.")
+            return
         try:
             if (digest := project.digest()) != self._digest:
                 self._forget("")
@@ -73,7 +77,13 @@ class Preview:
                     return
                 data = await job.in_thread(gather, images, project.training)
                 self._model = await job.in_worker(
-                    tasks.fit, data.painted, [], project.training, "preview", progress=job.progress
+                    tasks.fit,
+                    data.painted,
+                    [],
+                    project.training,
+                    2,
+                    "preview",
+                    progress=job.progress,
                 )
                 self._digest = digest
             await self._draw(job)

@@ -12,6 +12,7 @@ from psygnal import Signal
 
 import semicontour
 from napari_semicontour._actions.objects import objects_in_memory, objects_in_part
+from napari_semicontour._jobs.objects import Segmentation
 from napari_semicontour._jobs.runner import Job, Waiting
 from napari_semicontour._jobs.windows import edits_in, moved, window_of
 from napari_semicontour._layers.pixels import Edit
@@ -29,6 +30,7 @@ __all__ = ["Proofreader", "Tool"]
 
 STROKE_WIDTH = 3
 OUTLINE_MARGIN = 2  # pixels by which an object's outline, as paint, reaches beyond it
+_OUTLINED = "This object is outlined in the paint already."
 
 
 class _Gesture(NamedTuple):
@@ -74,14 +76,19 @@ class Proofreader:
         if image is not None and not (image.hierarchy or image.large_result):
             self.pick(None)
             raise InputError(f"“{image.name}” has no objects yet. Press Train first.")
+        if image is not None and image.large_result and image.ndim == 3:
+            self.pick(None)
+            raise InputError(f"“{image.name}” is too large a volume to correct. Crop it first.")
         before, self._image, self.tool, self._first_click = self._image, image, tool, None
         view.show(Output.PROOFREADING, image is not None)
         if image is None:
             active = self._workspace.viewer.layers.selection.active
             if before and active and active is before.outputs.get(Output.PROOFREADING):
+                active.mode = "pan_zoom"  # or napari leaves the brush's circle on the screen
                 view.select(before.outputs.get(Output.SEGMENTS) or before.channels[0])
             return
         self._project.say("")
+        self._workspace.viewer.dims.ndisplay = 2
         self._lay_out(image)
         layer = image.outputs[Output.PROOFREADING]
         if self._on_drag not in layer.mouse_drag_callbacks:
@@ -99,8 +106,9 @@ class Proofreader:
         ours = [current.outputs.get(k) for k in (Output.SEGMENTS, Output.PROOFREADING) if current]
         if active and active in ours and not active.keymap:
             active.bind_key("Control-Z", lambda _: self.undo())
+        solid = self._workspace.viewer.dims.ndisplay == 3  # where the mouse is on no one pixel
         if self._image and (
-            not active or self._image.outputs.get(Output.PROOFREADING) is not active
+            solid or not active or self._image.outputs.get(Output.PROOFREADING) is not active
         ):
             self.pick(None)
         elif self._image and self._image.part is not self._part:
@@ -172,8 +180,7 @@ class Proofreader:
         (image, tool, points), shape = gesture, gesture.image.grid.shape
         if (segmentation := self._project.segmentation(image)) is not None:
             objects = await objects_in_memory(self._project, image, segmentation, job)
-            tree, pixels = segmentation.hierarchy, image.pixels()
-            edit = await job.in_thread(correct, tool, points, objects, tree, pixels)
+            edit = await job.in_thread(correct, tool, points, objects, segmentation, image.pixels())
         else:
             edit = await self._correct_in_part(gesture, job)
         image.keep_brushwork()
@@ -192,7 +199,8 @@ class Proofreader:
         objects, _ = await objects_in_part(self._project, image, part, job)
         pixels = await job.in_thread(image.pixels().cropped, window.plane, *window.spans)
         local = points[:, -2:] - window.origin[-2:]
-        edit = await job.in_thread(correct, tool, local, objects, part.hierarchy, pixels)
+        segmentation = Segmentation(part.hierarchy, self._project.cut_of(image), (), ())
+        edit = await job.in_thread(correct, tool, local, objects, segmentation, pixels)
         edit = moved(edit, window.origin)
         if not all(window.holds(window_of(at, x.shape).grown(1, shape)) for at, x in edit):
             raise InputError("This object reaches beyond what is drawn. Bring all of it into view.")
@@ -200,7 +208,8 @@ class Proofreader:
 
     async def _accept(self, image: ImageItem, edit: Edit, job: Job) -> None:
         await Waiting(self._workspace.outdated.when_drawn())  # the last click's outline counts too
-        pixels, labels = await job.in_thread(_outline, edit, image.outlined, image.grid.shape)
+        outline = _outline_in_volume if image.ndim == 3 else _outline
+        pixels, labels = await job.in_thread(outline, edit, image.outlined, image.grid.shape)
         if image in self._project.images:
             strokes = add_strokes(self._workspace, image, pixels, labels)
             self._accepted.append((image, len(image.edits), strokes))
@@ -223,5 +232,23 @@ def _outline(
             pixels.append(np.argwhere(paint) + window.origin)
             labels.append(paint[paint > 0])
     if not pixels:
-        raise InputError("This object is outlined in the paint already.")
+        raise InputError(_OUTLINED)
     return np.concatenate(pixels), np.concatenate(labels)
+
+
+def _outline_in_volume(
+    edit: Edit, outlined: tuple[Edit, ...], shape: tuple[int, ...]
+) -> tuple[NDArray[np.intp], NDArray[np.uint8]]:
+    """Like `_outline`, but on only the few slices where the objects are wide."""
+    objects = semicontour.Corrections([edit], ndim=3).apply(np.zeros(shape, np.int32))
+    known = [
+        objects[at[:-2]][window_of(at, patch.shape).spans][patch > 0]
+        for section in outlined
+        for at, patch in section
+    ]
+    ids = np.unique(np.concatenate([[0], *known]))
+    rest = tuple((at, np.where(np.isin(patch, ids), np.int32(0), patch)) for at, patch in edit)
+    if not (rest := tuple(part for part in rest if part[1].any())):
+        raise InputError(_OUTLINED)
+    paint = semicontour.Corrections([rest], ndim=3).to_paint(shape)
+    return np.argwhere(paint), paint[paint > 0]

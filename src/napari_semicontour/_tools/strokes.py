@@ -64,7 +64,7 @@ def corrections_into_paint(workspace: Workspace) -> None:
 
     async def run(job: Job) -> None:
         for image, edits, shape in corrected:
-            labels = await job.in_thread(_as_paint, edits, shape)
+            labels = await job.in_thread(_as_paint, edits, shape, min(image.ndim, len(shape)))
             workspace.sync()
             if image in project.images and shape == image.grid.shape:
                 _put_corrected(workspace, image, *labels)
@@ -73,7 +73,7 @@ def corrections_into_paint(workspace: Workspace) -> None:
     workspace.jobs.start(run)
 
 
-def _as_paint(edits: Sequence[Edit], shape: Shape) -> tuple[NDArray[np.uint8], Shape]:
+def _as_paint(edits: Sequence[Edit], shape: Shape, ndim: int) -> tuple[NDArray[np.uint8], Shape]:
     """Return paint and its origin. On a large image it covers only the corrections."""
     start, stop = np.zeros(len(shape), int), np.array(shape)
     if is_large(shape):
@@ -81,7 +81,7 @@ def _as_paint(edits: Sequence[Edit], shape: Shape) -> tuple[NDArray[np.uint8], S
         start = np.min([box.origin for box in boxes], axis=0)
         stop = np.max([np.add(box.origin, box.shape) for box in boxes], axis=0)
         stop = stop if start.any() else np.array(shape)  # a corner would pass for misplaced paint
-    corrections = semicontour.Corrections([moved(x, (-start).tolist()) for x in edits], ndim=2)
+    corrections = semicontour.Corrections([moved(x, (-start).tolist()) for x in edits], ndim=ndim)
     return corrections.to_paint((stop - start).tolist()), tuple(start.tolist())
 
 

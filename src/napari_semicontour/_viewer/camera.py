@@ -24,25 +24,44 @@ def on_view_moved(viewer: ViewerModel, method: Callable[[], None]) -> None:
         emitter.connect(method)
 
 
+def axes_in_view(viewer: ViewerModel, grid: Grid) -> list[int]:
+    """Return the axes of `grid` that are on the screen, counted from its last, which is -1."""
+    shown = [axis - viewer.dims.ndim for axis in viewer.dims.displayed]
+    return shown if min(shown) >= -len(grid.shape) else [-2, -1]
+
+
+def is_side_view(viewer: ViewerModel, grid: Grid) -> bool:
+    """Tell whether the axes are rolled, so that a slice across the planes of `grid` is shown."""
+    return viewer.dims.ndisplay == 2 and min(axes_in_view(viewer, grid)) < -2
+
+
 def look_at(viewer: ViewerModel, grid: Grid, pixel: Sequence[float], span: float) -> None:
     """Go to a pixel of `grid`, with `span` pixels around it in view."""
-    world = in_world(viewer, grid)
+    world, shown = in_world(viewer, grid), axes_in_view(viewer, grid)
     point = world.to_world(pixel)
-    _aim(viewer, point, span * np.array(world.steps[-2:]))
-    _set_sliders(viewer, point)
+    _aim(viewer, point[shown], span * np.array(world.steps[-2:]))
+    _set_sliders(viewer, point, shown)
 
 
-def look_at_all_of(viewer: ViewerModel, grid: Grid) -> None:
-    """Show a whole plane of `grid`: the one that the sliders are on, if they are on any."""
-    low, high = in_world(viewer, grid).bounds
-    _aim(viewer, (low + high) / 2, (high - low)[-2:] * MARGIN)
-    if plane_in_view(viewer, grid) is None:
-        _set_sliders(viewer, (low + high) / 2)
+def look_at_all_of(viewer: ViewerModel, grid: Grid, plane: Sequence[int] | None = None) -> None:
+    """Show a whole slice of `grid`: `plane`, or the one that the sliders are on, if any."""
+    world, shown = in_world(viewer, grid), axes_in_view(viewer, grid)
+    low, high = world.bounds
+    middle = (low + high) / 2
+    _aim(viewer, middle[shown], (high - low)[shown[-2:]] * MARGIN)
+    sliders = np.array(viewer.dims.point[-len(middle) :])
+    if plane and not is_side_view(viewer, grid):
+        _set_sliders(viewer, world.to_world((*plane, 0, 0)), shown)
+    elif np.delete((sliders < low) | (sliders > high), shown).any():
+        _set_sliders(viewer, middle, shown)
 
 
 def is_in_view(viewer: ViewerModel, grid: Grid) -> bool:
     """Tell whether the middle of the view lies on `grid`."""
-    return in_world(viewer, grid).contains(viewer.scene.camera.center)
+    shown = axes_in_view(viewer, grid)
+    low, high = in_world(viewer, grid).bounds[:, shown]
+    centre = viewer.scene.camera.center[-len(shown) :]
+    return bool(((low <= centre) & (centre <= high)).all())
 
 
 def plane_in_view(viewer: ViewerModel, grid: Grid) -> tuple[int, ...] | None:
@@ -65,11 +84,11 @@ def window_in_view(viewer: ViewerModel, grid: Grid, limit: int) -> tuple[slice, 
     return rows, cols
 
 
-def _aim(viewer: ViewerModel, point: NDArray[np.float64], size: ArrayLike) -> None:
-    viewer.scene.camera.center = tuple(point[-2:])
+def _aim(viewer: ViewerModel, centre: NDArray[np.float64], size: ArrayLike) -> None:
+    viewer.scene.camera.center = tuple(centre)
     viewer.scene.camera.zoom = float(np.min(np.divide(viewer.canvas.size, size)))
 
 
-def _set_sliders(viewer: ViewerModel, point: NDArray[np.float64]) -> None:
-    for axis, value in enumerate(point[:-2], start=viewer.dims.ndim - len(point)):
-        viewer.dims.set_point(axis, value)
+def _set_sliders(viewer: ViewerModel, point: NDArray[np.float64], shown: Sequence[int]) -> None:
+    for axis in set(range(-len(point), 0)) - set(shown):
+        viewer.dims.set_point(viewer.dims.ndim + axis, point[axis])

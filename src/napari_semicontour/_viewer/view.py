@@ -12,7 +12,13 @@ from napari_semicontour._layers.pixels import Array
 from napari_semicontour._layers.styles import RESULTS, Output, cross, output_layer, paint_colours
 from napari_semicontour._model.items import ImageItem, PaintItem
 from napari_semicontour._model.project import Project
-from napari_semicontour._viewer.camera import in_world, is_in_view, look_at, look_at_all_of
+from napari_semicontour._viewer.camera import (
+    axes_in_view,
+    in_world,
+    is_in_view,
+    look_at,
+    look_at_all_of,
+)
 from napari_semicontour._viewer.shelf import Shelf
 
 # Every layer slows napari down. So past this many images, results wait until theirs is shown.
@@ -65,17 +71,14 @@ class View:
     def point_at(self, image: ImageItem, pixel: Sequence[int], width: float) -> None:
         """Go to an object of about `width` pixels, and put a cross on `pixel`."""
         self.choose(image)
+        self._viewer.dims.ndisplay = 2
         look_at(self._viewer, image.grid, pixel, IN_VIEW * width)
-        *index, y, x = pixel
         arm = max(3, round(CROSS_SHARE * width))
-        picture = cross(arm)[(None,) * len(index)]
+        reach = np.zeros(len(pixel), int)
+        reach[axes_in_view(self._viewer, image.grid)] = arm
+        picture = cross(arm).reshape(2 * reach + 1)
         self.show(Output.SPOT, True)
-        self.put(
-            image,
-            Output.SPOT,
-            picture,
-            image.grid.window((*index, y - arm, x - arm), picture.shape),
-        )
+        self.put(image, Output.SPOT, picture, image.grid.window(pixel - reach, picture.shape))
 
     def select(self, layer: Layer) -> None:
         selection = self._viewer.layers.selection

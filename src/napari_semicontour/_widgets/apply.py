@@ -17,6 +17,7 @@ from napari_semicontour._widgets.project import ask_to_load_model
 from napari_semicontour._widgets.proofreading import ProofreadingPanel
 from napari_semicontour._widgets.results import ResultsPanel
 from napari_semicontour._widgets.run import RunPanel
+from napari_semicontour._widgets.stacks import StacksPanel
 
 
 class ModelPanel(Panel):
@@ -41,6 +42,7 @@ class ApplyWidget(Dock):
         tip = "Segment every open image with the model."
         self.model = self.add(ModelPanel)
         self.images = self.add(ImagesPanel)
+        self.stacks = self.add(partial(StacksPanel, by_model=True))
         self.run = self.add(partial(RunPanel, text="Apply", tip=tip, action=apply_model))
         self.results = self.add(ResultsPanel)
         self.proofreading = self.add(ProofreadingPanel, "Proofread")

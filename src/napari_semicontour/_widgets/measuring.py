@@ -94,7 +94,7 @@ class MeasuringPanel(Panel):
 
     def _unit(self) -> str:
         image = self.project.current
-        return image.grid.unit if image and power_of_length(self.project.measurement) else ""
+        return image.unit if image and power_of_length(self.project.measurement) else ""
 
     def _range(self) -> tuple[float | None, float | None]:
         """Return the ends of the filter on the chosen measurement, in the current image's unit."""

@@ -40,7 +40,6 @@ class ProofreadingPanel(Panel):
         self.min_size.setRange(0, 10**9)
         self.min_size.setSingleStep(10)
         self.min_size.setKeyboardTracking(False)
-        self.min_size.setSuffix(" pixels")
         self.min_size.setToolTip(plain_tip("Smaller objects become background."))
         self.min_size.valueChanged.connect(lambda size: self.do(change, min_size=size))
         self.row(QLabel("Smallest object"), self.min_size, grow=self.min_size)
@@ -55,6 +54,9 @@ class ProofreadingPanel(Panel):
         for tool, button in self.tools.items():
             button.setChecked(tool == self.controller.proofreader.tool)
         self.own_cut.setEnabled(bool(project.current and project.model))
+        solid = project.current is not None and project.current.ndim == 3
+        self.min_size.setSuffix(" voxels" if solid else " pixels")
+        self.link.setEnabled(not solid)
         self.undo.setEnabled(self.controller.proofreader.can_undo)
         self.into_paint.setEnabled(any(image.edits for image in project.images))
         with silently(self.min_size, self.drop_edge, self.link, self.own_cut):

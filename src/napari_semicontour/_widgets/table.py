@@ -97,17 +97,20 @@ class TableView(QTableView):
             self._controller.do(self._show_object, image, int(self._rows.order[index.row()]))
 
     def _show_object(self, image: ImageItem, row: int) -> None:
-        table, size = self._rows.table, image.grid.pixel_size
-        label, y, x, length = (table.columns[k][row] for k in ("label", "y", "x", "major_axis"))
+        table = self._rows.table
+        values = {name: column[row] for name, column in table.columns.items()}
+        size = (image.voxel or (1, 1, 1)) if table.ndim == 3 else image.grid.pixel_size
+        label, centre = values["label"], [values[axis] for axis in "zyx"[-table.ndim :]]
+        length = np.cbrt(2 * values["volume"]) if table.ndim == 3 else values["major_axis"]
         part = image.part if image.large_result else None
         plane = part.window.plane if part else tuple(table.planes[row].tolist())
-        pixel = np.rint([y / size[0], x / size[1]]).astype(int)
+        pixel = np.rint(np.divide(centre, size)).astype(int)
         if image.objects is not None and image.objects[*plane, *pixel] != label:  # as in a ring
             own = np.argwhere(image.objects[plane] == label)
             pixel = own[np.square(own - pixel).sum(axis=1).argmin()] if len(own) else pixel
         if layer := image.outputs.get(Output.PART if part else Output.SEGMENTS):
             layer.selected_label = int(label)
         width = max(
-            length / min(size), image.result.model.report_.object_size if image.result else 1
+            length / min(size[-2:]), image.result.model.report_.object_size if image.result else 1
         )
         self._controller.workspace.view.point_at(image, (*plane, *pixel.tolist()), width)

@@ -17,6 +17,7 @@ from napari_semicontour._widgets.report import ReportPanel
 from napari_semicontour._widgets.results import ResultsPanel
 from napari_semicontour._widgets.run import RunPanel
 from napari_semicontour._widgets.settings import SettingsPanel
+from napari_semicontour._widgets.stacks import StacksPanel
 
 
 class TrainWidget(Dock):
@@ -25,6 +26,7 @@ class TrainWidget(Dock):
         tip = "Learn from all the paint and all the images, then segment every image."
         self.project = self.add(ProjectPanel)
         self.images = self.add(ImagesPanel)
+        self.stacks = self.add(StacksPanel)
         self.painting = self.add(PaintingPanel)
         self.run = self.add(partial(RunPanel, text="Train", tip=tip, action=train))
         self.results = self.add(ResultsPanel)

@@ -73,6 +73,20 @@ def make_source(
     return CalibratedSource(data, name, channel_axis, geometry=calibration.geometry())
 
 
+def with_voxels(source: "Source", voxel: Sequence[float] | None, axes: str) -> "Source":
+    """Return `source` as volumes with the stack `axes`. The `voxel` is in the unit that it has."""
+    from semicontour._bridge.sources import CalibratedSource
+
+    geometry = getattr(source, "geometry", Geometry())
+    steps = {axis: step for axis, step in geometry.steps.items() if axis in f"{axes}YX"}
+    steps.pop("Z", None)
+    steps |= dict(zip("ZYX", voxel or (), strict=False))
+    geometry = replace(geometry, axes=axes, steps=steps)
+    if isinstance(source, _files.ImageFile):
+        return replace(source, geometry=geometry)
+    return CalibratedSource(source.data, source.name, source.channel_axis, geometry=geometry)
+
+
 def as_objects(labels: Any) -> "Source":
     """Mark our own result as objects, so that a single large one does not pass for a mask."""
     from semicontour._objects.mask_objects import Objects

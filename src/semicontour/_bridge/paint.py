@@ -1,11 +1,12 @@
 """Paint from shapes, a picture of how paint is read, and its outlines as objects."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from semicontour._errors import InputError
 from semicontour._paint_terms import BACKGROUND, CONTOUR, INSIDE
 
 if TYPE_CHECKING:
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
     from semicontour._hierarchy import Hierarchy
 
 WHOLE_OBJECT = 4  # beside the labels of paint, in the picture of how it is read
+MOST_STROKES = 2**20  # painted pixels; more are masks, and slow to search for side slices
 
 
 class ReadPaint(NamedTuple):
@@ -22,37 +24,76 @@ class ReadPaint(NamedTuple):
 
 
 def draw_outlines(
-    outlines: Iterable[tuple[tuple[int, ...], NDArray[Any], bool]], shape: tuple[int, ...]
+    outlines: Iterable[tuple[tuple[int, ...], NDArray[Any], bool]],
+    shape: tuple[int, ...],
+    *,
+    strokes: bool = False,
 ) -> NDArray[Any]:
     """Draw paint of `shape`. An outline is its slice, (n, 2) vertices, and whether it is closed."""
     from semicontour._objects import Figure, draw_paint
 
     return draw_paint(
-        [Figure([points], closed, index) for index, points, closed in outlines], shape
+        [Figure([points], closed, index) for index, points, closed in outlines],
+        shape,
+        strokes=strokes,
     )
 
 
 def describe_paint(
-    paint: NDArray[Any], name: str, *, complete: bool, style: str, beside_strokes: bool
+    paint: NDArray[Any],
+    name: str,
+    *,
+    complete: bool,
+    style: str,
+    beside_strokes: bool,
+    ndim: int = 2,
 ) -> ReadPaint:
-    """Read (..., Y, X) paint as training will. `beside_strokes` makes a lone label 3 a dab."""
+    """Read (..., Y, X) paint as training will. `beside_strokes` makes a lone label 3 a dab.
+
+    With `ndim` 3, the painted slices may lie along any of the last three axes.
+    """
     from semicontour._inputs.paint import Context, read_paint
 
     picture, summaries, styles = np.zeros(paint.shape, np.uint8), [], set()
     context = Context(has_strokes=beside_strokes)
-    for index in np.ndindex(paint.shape[:-2]):
-        if paint[index].any():
-            found = read_paint(
-                paint[index], complete=complete, style=style, name=name, context=context
-            )
-            picture[index][found.objects > 0] = WHOLE_OBJECT
-            picture[index][found.dabs > 0] = INSIDE
-            picture[index][found.background] = BACKGROUND
-            picture[index][found.contour] = CONTOUR
-            place = f"slice {', '.join(map(str, index))}: " if index else ""
-            summaries.append(place + found.summary)
-            styles.add(found.style)
+    for index, place, plane in _painted_slices(paint, ndim):
+        found = read_paint(plane, complete=complete, style=style, name=name, context=context)
+        picture[index][(found.objects > 0) & (picture[index] == 0)] = WHOLE_OBJECT
+        picture[index][found.dabs > 0] = INSIDE
+        picture[index][found.background] = BACKGROUND
+        picture[index][found.contour] = CONTOUR
+        summaries.append(place + found.summary)
+        styles.add(found.style)
     return ReadPaint(picture, summaries, "masks" in styles)
+
+
+def _painted_slices(
+    paint: NDArray[Any], ndim: int
+) -> Iterator[tuple[tuple[int | slice, ...], str, NDArray[Any]]]:
+    """Yield each painted slice's index, the words that begin its summary, and its paint."""
+    from semicontour._inputs.paint.slices import split_paint
+
+    for index in np.ndindex(paint.shape[:-ndim]):
+        numbers = ", ".join(map(str, index))
+        if ndim == 3:
+            frame = f"frame {numbers}, " if index else ""
+            for where, plane in split_paint(paint, index):
+                yield (*index, *[slice(None)] * where.axis, where.place), f"{frame}{where}: ", plane
+        elif paint[index].any():
+            yield index, f"slice {numbers}: " if index else "", paint[index]
+
+
+def is_from_the_side(paint: NDArray[Any]) -> bool:
+    """Tell whether some strokes were drawn across the slices of a stack."""
+    from semicontour._inputs import Source
+    from semicontour._inputs.paint.slices import refuse_side_paint
+
+    if paint.ndim > 2 and np.count_nonzero(paint) <= MOST_STROKES:
+        try:
+            refuse_side_paint(Source(paint, "The paint"))
+        except InputError:
+            return True
+    return False
 
 
 def read_outlines(
