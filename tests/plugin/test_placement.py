@@ -53,6 +53,7 @@ def test_the_preview_covers_the_view_when_units_differ(rig, cells):
     rig.viewer.add_image(np.stack([cells.image] * 3), name="a", units="um")
     rig.viewer.add_labels(np.stack([cells.paint] * 3), name="a paint", units="um")
     rig.choose(1)
+    rig.project.choose_ndim(2)
     look_at(rig.viewer, rig.image("a").grid, (2, 64, 90), 30)
     rig.click(rig.widget.painting.preview)
     low, high = rig.layers["a preview"].extent.world

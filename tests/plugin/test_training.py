@@ -18,7 +18,7 @@ class SlowFit:
         self.quick, self.final, self.presets = quick, final, []
         self.go_on, self.error = threading.Event(), None
 
-    def __call__(self, painted, unlabeled, training, preset, *, progress):
+    def __call__(self, painted, unlabeled, training, ndim, preset, *, progress):
         self.presets.append(preset)
         if preset == "quick":
             return self.quick

@@ -73,7 +73,7 @@ def test_the_axes_tell_a_volume_from_a_film(rig, balls, tmp_path):
             assert (panel.kind.currentText(), panel.why.text()) == (kind, f"{why} by their axes")
 
 
-def test_from_side_paint_to_the_exported_table_and_back(window, balls, tmp_path):
+def test_from_side_paint_to_the_exported_table_and_back(window, balls, tmp_path, in_this_process):
     rig, viewer, panel = window, window.viewer, window.widget.stacks
     paint = balls.paint.copy()
     outlined = balls.truth[:, 29] == balls.truth[THIRD]
@@ -101,7 +101,7 @@ def test_from_side_paint_to_the_exported_table_and_back(window, balls, tmp_path)
     rig.use(Tool.MERGE, [FIRST, SECOND])
     both = np.isin(objects, [objects[FIRST], objects[SECOND]])
     assert_array_equal(rig.objects() == rig.objects()[FIRST], both)
-    rig.use(Tool.SPLIT, [(0, 9, 19), (10, 9, 19)])
+    rig.use(Tool.SPLIT, [FIRST])
     assert rig.objects()[FIRST] != rig.objects()[SECOND]
     rig.use(Tool.DELETE, [THIRD])
     assert not rig.objects()[objects == objects[THIRD]].any()

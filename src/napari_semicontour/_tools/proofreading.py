@@ -84,7 +84,6 @@ class Proofreader:
         if image is None:
             active = self._workspace.viewer.layers.selection.active
             if before and active and active is before.outputs.get(Output.PROOFREADING):
-                active.mode = "pan_zoom"  # or napari leaves the brush's circle on the screen
                 view.select(before.outputs.get(Output.SEGMENTS) or before.channels[0])
             return
         self._project.say("")
