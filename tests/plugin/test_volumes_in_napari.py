@@ -73,6 +73,7 @@ def test_the_axes_tell_a_volume_from_a_film(rig, balls, tmp_path):
             assert (panel.kind.currentText(), panel.why.text()) == (kind, f"{why} by their axes")
 
 
+@pytest.mark.filterwarnings("ignore:Contours are not displayed")  # napari hears of 3-D before we do
 def test_from_side_paint_to_the_exported_table_and_back(window, balls, tmp_path, in_this_process):
     rig, viewer, panel = window, window.viewer, window.widget.stacks
     paint = balls.paint.copy()
