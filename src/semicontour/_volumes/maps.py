@@ -16,6 +16,8 @@ from semicontour._volumes.volume import Sides
 from semicontour._workers import SERIAL, Workers
 
 SECTION_STEP = 2.4  # working pixels between the sections that are read, if slices lie closer
+# Side sections of slices over so many times as thick cost more and show less, so fewer are read.
+BLURRED, BLURRED_STEP = 2.0, 3.6
 NETWORK_PAD = 6  # networks learn on small views, so they need few mirrored pixels around a section
 SECTIONS_AT_ONCE = 32
 
@@ -76,7 +78,8 @@ def _add_direction(
         found = detect(detector, resample(section, y_in, x_in), scale, SERIAL)
         return resample(found[:, rows, cols], y_out, x_out)
 
-    stride = max(1, round(SECTION_STEP / spacing[axis]))
+    blurred = max(in_plane(spacing, axis)) > BLURRED * spacing[axis]
+    stride = max(1, round((BLURRED_STEP if blurred else SECTION_STEP) / spacing[axis]))
     read = np.unique(np.r_[0:n:stride, n - 1])
     # Where each slice of the maps lies, counted in sections that are read.
     centres = (np.arange(maps.shape[axis + 1]) + 0.5) / fineness[axis] - 0.5
