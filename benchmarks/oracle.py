@@ -1,6 +1,6 @@
 """A control for the label transfer: the same forest, given the unlabeled tokens' true labels.
 
-Γ still chooses those tokens. No transfer could do better than this.
+Γ still chooses those tokens, and each image's labels are one annotator's.
 """
 
 from collections.abc import Sequence
