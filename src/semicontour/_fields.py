@@ -1,7 +1,4 @@
-"""A field is what gets one hierarchy: a plane, or for a model of volumes a volume.
-
-Only here does prediction tell the two apart.
-"""
+"""A field is what gets one hierarchy: a plane, or for a model of volumes a volume."""
 
 from collections.abc import Sequence
 from typing import Any
