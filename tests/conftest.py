@@ -20,7 +20,7 @@ settings.load_profile("seeded")
 
 def pytest_configure(config):
     # numba's cache has no lock, so test processes that run side by side each keep their own.
-    if worker := os.environ.get("PYTEST_XDIST_WORKER"):
+    if worker := getattr(config, "workerinput", {}).get("workerid"):
         os.environ["NUMBA_CACHE_DIR"] = str(config.rootpath / ".pytest_cache" / f"numba-{worker}")
         numba.config.reload_config()
 
