@@ -21,7 +21,7 @@ from benchmarks.cache import Run, cached
 from benchmarks.large import run_predict
 from benchmarks.options import Options
 from benchmarks.peers import UNKNOWN, pixel_classes
-from semicontour import SemiContour, object_scores, open_image
+from semicontour import SemiContour, open_image
 from semicontour._errors import InputError
 from semicontour._files import create_zarr
 
@@ -52,9 +52,16 @@ class VolumeTask:
 
 
 def _f1(found: Sequence[np.ndarray], truths: Sequence[np.ndarray]) -> float:
-    # Overlaps do not depend on where voxels lie, so a volume is scored as one tall plane.
-    flat = ([one.reshape(-1, one.shape[-1]) for one in some] for some in (found, truths))
-    return object_scores(*flat, min_size=SMALLEST_OBJECT).f1
+    """Object F1 at an IoU above a half. `object_scores` is for planes, and may split an id."""
+    n_hits = n_objects = 0
+    for ours, true in zip(found, truths, strict=True):
+        sizes = [np.bincount(ids.ravel()) for ids in (ours, true)]
+        counted = [(size >= SMALLEST_OBJECT) & (np.arange(len(size)) > 0) for size in sizes]
+        pairs, shared = np.unique(ours.astype(np.int64) * len(sizes[1]) + true, return_counts=True)
+        a, b = np.divmod(pairs, len(sizes[1]))
+        n_hits += np.sum((3 * shared > sizes[0][a] + sizes[1][b]) & counted[0][a] & counted[1][b])
+        n_objects += counted[0].sum() + counted[1].sum()
+    return float(2 * n_hits / max(n_objects, 1))
 
 
 def _find_tasks(options: Options) -> list[VolumeTask]:
