@@ -51,7 +51,10 @@ def test_a_second_annotator_may_give_rois(evaluate):
 def test_each_slice_of_a_stack_is_an_image(evaluate):
     for path in "other/b_segments.tif", "other/b_labels.tif":
         tifffile.imwrite(path, np.stack([CELLS] * 5))
-    assert "Segments, 5 images Object F1 1.000" in evaluate("other --truth other")[1]
+    _, table, err = evaluate("other --truth other")
+    assert "Segments, 5 images Object F1 1.000" in table
+    assert err.count("not the scores of 3-D objects") == 1
+    assert "3-D" not in evaluate()[2]
 
 
 def test_what_is_left_out_is_named(evaluate):

@@ -28,6 +28,10 @@ from semicontour._objects.mask_objects import read_objects
 
 KINDS = ("contours", "segments")
 MAX_PIXELS = 2**26  # of one file; scoring takes some 60 bytes a pixel
+BY_SLICE = (
+    "Stacks are scored slice by slice. An object counts once in each slice that shows it, "
+    "so these are not the scores of 3-D objects."
+)
 
 Tell = Callable[[str], None]
 
@@ -37,7 +41,8 @@ def read_cases(
 ) -> dict[str, list[Case]]:
     """Return the cases of each of `KINDS`.
 
-    `warn` hears of each result or truth left out, and `note` of each that holds no plain ids.
+    `warn` hears of each result or truth left out. `note` hears of each that holds no plain ids,
+    and of stacks.
     """
     files, named = find_images(results), all(is_one_file([path]) for path in results)
     by_image = _group_results(files, alone=named and len(files) == 1)
@@ -116,6 +121,8 @@ def _read(path: Path, kind: str, truth_paths: list[Path], note: Tell) -> list[Ca
         truths.append(_as_ids(np.asarray(truth), "truth", truth_path, note))
     if kind == "segments":
         result = _as_ids(result, "result", path, note)
+        if math.prod(result.shape[:-2]) > 1:
+            note(BY_SLICE)
 
     of_result = f"result {path}"
     convert = arguments.as_strength if kind == "contours" else arguments.as_objects
