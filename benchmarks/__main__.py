@@ -23,6 +23,7 @@ TABLES = {  # name: module, function, help
     "parts": ("microscopy", "parts", "the networks without and with the forest"),
     "guidance": ("guidance", "table", "painting where suggested against painting at random"),
     "bsds": ("photographs", "bsds", "BSDS500 with 3 to 50 labelled images, and its hierarchy"),
+    "transfer": ("transfer", "table", "what the label transfer does for the second forest alone"),
     "nyu": ("photographs", "nyu", "NYU Depth v2: RGB against RGB-D"),
     "cross": ("photographs", "cross", "labelled on BSDS500 or NYU, the other unlabeled"),
     "speed": ("speed", "table", "time and memory beside the peers"),
@@ -48,6 +49,7 @@ def build_parser() -> argparse.ArgumentParser:
     add("--keep-stale", action="store_true", help="reuse runs even if the code has changed since")
     add("--tasks", nargs="+", metavar="NAME", help="microscopy tasks, by the start of their names")
     add("--paint", nargs="+", choices=["easy", "scribbles", "sparse", "traced", "borders"])
+    add("--painted", type=int, metavar="N", help="use the paint of a task's first N images only")
     add("--methods", nargs="+", choices=[*VARIANTS, *PEERS])
     add("--seeds", "--draws", nargs="+", type=int, help="they also draw the labelled photographs")
     add("--labelled", nargs="+", type=int, metavar="N", help="numbers of labelled photographs")

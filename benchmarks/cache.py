@@ -40,6 +40,7 @@ def cached(
 ) -> Run:
     """Return ``run()``, or what it returned before for the same `key` and `code`."""
     name = "_".join(map(str, key)) + (f"_limit{options.limit}" if options.limit else "")
+    name += f"_painted{options.painted}" if options.painted else ""
     path = options.out / f"{name}.json"
     stamp = {"format": FORMAT_VERSION, "data": str(options.data.resolve())}
     if path.exists() and (not options.fresh or path in _made_now):

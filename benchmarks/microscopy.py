@@ -111,6 +111,8 @@ def _by_task(
         ]
         header = ["Task", *(column.title for column in columns)]
         note = markdown.listed("Seed", seeds) + "."
+        if options.painted:
+            note += f" Painted images: {options.painted}."
         if options.limit:
             note += f" At most {options.limit} scored images a task."
         tables.append(markdown.table(f"{heading}, {kind} paint", header, rows, note))

@@ -18,6 +18,7 @@ class Options:
     keep_stale: bool = False
     tasks: Sequence[str] = ()
     paint: Sequence[str] = ()
+    painted: int | None = None
     methods: Sequence[str] = ()
     seeds: Sequence[int] = ()
     labelled: Sequence[int] = ()

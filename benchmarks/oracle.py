@@ -5,24 +5,25 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from scipy import ndimage as ndi
 
 from benchmarks.methods import estimator
 from benchmarks.photo_sets import Photo
+from semicontour import SemiContour
 from semicontour._contours.window import read_colours
 from semicontour._forest.tokens import FULL, UNKNOWN
 from semicontour._inputs import gather, measure_levels, split_planes
 from semicontour._model import Model
+from semicontour._sparse import Codes
 from semicontour._training.folds import deal_folds
 from semicontour._training.painted import read_training_set
-from semicontour._training.paper.second import draw_pool, grow_second
+from semicontour._training.paper.second import Pool, draw_pool, grow_second
 from semicontour._training.paper.stages import MOST_GUIDED_GROWTH, fit_to_paint
-from semicontour._training.paper.tokens import cut_squares, guide_views
+from semicontour._training.paper.tokens import GuidedViews, cut_squares, guide_views
 from semicontour._training.paper.views import RIM
-from semicontour._training.recipe import PRESETS
+from semicontour._training.recipe import PRESETS, Stage
 from semicontour._training.unlabeled import Tile
 from semicontour._training.warp import LINE_SIGMA
 from semicontour._workers import Workers
@@ -30,32 +31,48 @@ from semicontour._workers import Workers
 N_LABEL_PLANES = 3
 
 
+class Oracle:
+    """The Γ that the paper's preset learns from a `seed`, and tokens that all have true labels."""
+
+    def __init__(
+        self,
+        images: list[np.ndarray],
+        paint: list[np.ndarray],
+        unlabeled: Sequence[Photo],
+        seed: int,
+    ) -> None:
+        self.model = model = estimator("gamma", seed).fit(images, paint, complete=True).model_
+        if model.scale != 1:
+            raise ValueError("The oracle's labels are not shrunk with the images.")
+        self.rng, self.workers = rng, workers = np.random.default_rng(seed), Workers()
+        job = gather(images, paint, None, complete=True, style="auto", channel_axis=None)
+        painted = read_training_set(job, None, PRESETS["paper"], workers)
+        painted = painted._replace(examples=deal_folds(painted.examples))
+        self.recipe = recipe = fit_to_paint(PRESETS["paper"], painted, MOST_GUIDED_GROWTH)
+
+        tiles = [_with_labels(photo, model, rng) for photo in unlabeled]
+        both = cut_squares(tiles, recipe.n_tiles, rng)
+        squares = [Tile(square.image[N_LABEL_PLANES:], square.usable) for square in both]
+        labels = [one.image[:N_LABEL_PLANES, RIM:-RIM, RIM:-RIM].astype(np.uint8) for one in both]
+        gamma = model.detector.paper.gamma
+        self.views = guide_views(gamma, painted, recipe.n_views, squares, rng, workers)
+        self.true_views = self.views._replace(labels=np.concatenate([self.views.labels, labels]))
+        self.pool = draw_pool(self.views, recipe.stages[1].n_tokens, rng)
+
+    def grow(self, views: GuidedViews, pool: Pool, codes: Codes | None, stage: Stage) -> Model:
+        """Return the model of Γ and a second forest that is grown on the `pool`."""
+        second = grow_second(views, pool, codes, stage, self.recipe.growth, self.rng, self.workers)
+        detector = self.model.detector
+        forests = detector.paper._replace(second=second)
+        return replace(self.model, detector=detector._replace(paper=forests))
+
+
 def fit_oracle(
     images: list[np.ndarray], paint: list[np.ndarray], unlabeled: Sequence[Photo], seed: int
-) -> Any:
-    """Return an estimator with the Γ that the paper's preset learns from this `seed`."""
-    fitted = estimator("gamma", seed).fit(images, paint, complete=True)
-    model, rng, workers = fitted.model_, np.random.default_rng(seed), Workers()
-    job = gather(images, paint, None, complete=True, style="auto", channel_axis=None)
-    painted = read_training_set(job, None, PRESETS["paper"], workers)
-    painted = painted._replace(examples=deal_folds(painted.examples))
-    recipe = fit_to_paint(PRESETS["paper"], painted, MOST_GUIDED_GROWTH)
-    if model.scale != 1:
-        raise ValueError("The oracle's labels are not shrunk with the images.")
-
-    both = cut_squares(
-        [_with_labels(photo, model, rng) for photo in unlabeled], recipe.n_tiles, rng
-    )
-    squares = [Tile(square.image[N_LABEL_PLANES:], square.usable) for square in both]
-    labels = [one.image[:N_LABEL_PLANES, RIM:-RIM, RIM:-RIM].astype(np.uint8) for one in both]
-    forests, stage = model.detector.paper, recipe.stages[1]
-    views = guide_views(forests.gamma, painted, recipe.n_views, squares, rng, workers)
-    views = views._replace(labels=np.concatenate([views.labels, labels]))
-    pool = draw_pool(views, stage.n_tokens, rng)
-    second = grow_second(views, pool, None, stage, recipe.growth, rng, workers)
-    detector = model.detector._replace(paper=forests._replace(second=second))
-    fitted.model_ = replace(model, detector=detector)
-    return fitted
+) -> SemiContour:
+    oracle = Oracle(images, paint, unlabeled, seed)
+    model = oracle.grow(oracle.true_views, oracle.pool, None, oracle.recipe.stages[1])
+    return SemiContour._from_model(model)
 
 
 def _with_labels(photo: Photo, model: Model, rng: np.random.Generator) -> Tile:

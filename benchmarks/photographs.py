@@ -11,7 +11,7 @@ from benchmarks.cache import Run, cached
 from benchmarks.methods import ORACLE, VARIANTS, estimator, title
 from benchmarks.options import Options
 from benchmarks.oracle import fit_oracle
-from benchmarks.photo_sets import Truth, photos
+from benchmarks.photo_sets import Photo, Truth, photos
 from semicontour._contours import suppress
 from semicontour._errors import InputError
 from semicontour._hierarchy import Hierarchy
@@ -110,6 +110,17 @@ def _run(options: Options, experiment: Experiment, method: str, draw: int) -> Ru
 
 def fit(options: Options, experiment: Experiment, method: str, draw: int) -> Any:
     """Train on a `draw` of the training images. Only the oracle sees the truth of the others."""
+    images, paint, unlabeled = draw_images(options, experiment, draw)
+    if method == ORACLE:
+        return fit_oracle(images, paint, unlabeled, draw)
+    model = estimator(method, draw)
+    return model.fit(images, paint, [photo.image() for photo in unlabeled], complete=True)
+
+
+def draw_images(
+    options: Options, experiment: Experiment, draw: int
+) -> tuple[list[np.ndarray], list[np.ndarray], list[Photo]]:
+    """Return the labelled images, once for each annotator; their contours; and the others."""
     source, n, target = experiment[:3]
     training = photos(options.data, source, "train")
     if not 0 < n <= len(training):
@@ -121,10 +132,7 @@ def fit(options: Options, experiment: Experiment, method: str, draw: int) -> Any
         annotators = photo.truth().boundaries[: max(1, MOST_DRAWINGS // n)]
         images += [photo.image()] * len(annotators)
         paint += annotators
-    if method == ORACLE:
-        return fit_oracle(images, paint, unlabeled, draw)
-    model = estimator(method, draw)
-    return model.fit(images, paint, [photo.image() for photo in unlabeled], complete=True)
+    return images, paint, unlabeled
 
 
 def score(results: Sequence[Any], truths: Sequence[Truth]) -> Run:

@@ -29,7 +29,7 @@ class Task:
     def __init__(self, folder: Path, options: Options) -> None:
         description = json.loads((folder / "task.json").read_bytes())
         self.folder, self.name = folder, folder.name
-        self.painted: list[str] = description["painted"]
+        self.painted: list[str] = description["painted"][: options.painted]
         self.scored: list[str] = options.limited(description["scored"])
         self._all_scored = set(description["scored"])
         self.tolerance: float = description["tolerance"]
