@@ -80,7 +80,7 @@ def train(
         confluent=painted.confluent,
         plain_merging=recipe.paper,
         threshold=threshold,
-        report=summarise(job, painted, others, estimate),
+        report=summarise(job, recipe, painted, others, estimate),
         settings={},
         pixel_size=painted.pixel_size,
         looks=describe_looks(painted.examples) if recipe.networks else (),
